@@ -1,0 +1,32 @@
+// Package analysis learns a signal model from a drive. It touches no file and prints nothing.
+package analysis
+
+import "github.com/actt-pcap/actt-pcap/dbc"
+
+// Method is a way to learn signals.
+type Method string
+
+// The methods.
+const (
+	// Full learns every changing bit, and names what it can.
+	Full Method = "full"
+	// Paper is ACTT as published.
+	Paper Method = "paper"
+)
+
+// DefaultAlpha is the paper's least R² for a signal to count as following a reference.
+const DefaultAlpha = 0.5
+
+// Options steer an analysis.
+type Options struct {
+	// Method is Full if it is empty.
+	Method Method
+	// Alpha is the least R² for a signal to count as following a reference.
+	Alpha float64
+	// Known holds, by bus name, signals to keep as they are. Only the bits that
+	// they leave open are learned, and those with a unit serve as references.
+	// The result's models hold these very signals beside the learned ones.
+	Known map[string]*dbc.File
+	// Progress, if set, is told how far the work is. It is called from one goroutine at a time.
+	Progress func(done, total int)
+}

@@ -1,0 +1,125 @@
+package analysis
+
+import (
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// Result is what a drive taught.
+type Result struct {
+	Method  Method
+	Summary Summary
+	Buses   []*Bus
+	// References is every series that signals were compared with, on the
+	// drive's clock and sorted by key: the drive's own, the fields found in
+	// undefined replies, and known signals.
+	References []*trace.Reference
+	// Clocks tells how each file with a clock of its own was lined up with the drive.
+	Clocks []Clock
+	// Advice is sentences on what to record next.
+	Advice []string
+	// Warnings is sentences on what could not be done.
+	Warnings []string
+}
+
+// Clock is the offset of a reference file's clock.
+type Clock struct {
+	// File is the references' OwnClock.
+	File string
+	// Found is false if the data showed no offset. The file's columns are then left out.
+	Found bool
+	// Offset is the seconds to add to the file's times to get the drive's.
+	Offset float64
+}
+
+// Summary counts bits, as the ACTT paper does.
+type Summary struct {
+	Bits     int
+	UsedBits int // those that change
+	// MatchedBits is the changing bits of signals that follow a reference: match or related.
+	MatchedBits int
+	// ScoreBits is those bits, each weighted by its signal's R².
+	ScoreBits float64
+	// IntegrityBits is the changing bits of counters and checksums.
+	IntegrityBits int
+}
+
+// ConstantBits is the bits that never change.
+func (s Summary) ConstantBits() int { return s.Bits - s.UsedBits }
+
+// UnknownBits is the changing bits that follow no reference, counters and checksums among them.
+func (s Summary) UnknownBits() int { return s.UsedBits - s.MatchedBits }
+
+// PackingScore is the paper's measure of how much is explained, from 0 to 1.
+func (s Summary) PackingScore() float64 { return s.ScoreBits / float64(max(s.Bits, 1)) }
+
+func (s *Summary) add(other Summary) {
+	s.Bits += other.Bits
+	s.UsedBits += other.UsedBits
+	s.MatchedBits += other.MatchedBits
+	s.ScoreBits += other.ScoreBits
+	s.IntegrityBits += other.IntegrityBits
+}
+
+// Bus is what was learned of one bus.
+type Bus struct {
+	// DBC is the model. Messages holds its messages in the same order, with their evidence.
+	DBC      *dbc.File
+	Summary  Summary
+	Messages []*Message
+	// Transports is the IDs that were left out because they carry a protocol.
+	Transports []trace.Transport
+}
+
+// Message is a message of the model with its evidence.
+type Message struct {
+	Model   *dbc.Message
+	Trace   *trace.Trace
+	Summary Summary
+	// Flips counts each bit's changes, by DBC bit number.
+	Flips []int
+	// Signals holds the model's signals in the same order.
+	Signals []*Signal
+}
+
+// Signal is a signal of the model with its evidence.
+type Signal struct {
+	Model *dbc.Signal
+	// Known tells that it was given, not learned.
+	Known bool
+	// Boundaries is how sure its first and last bit are.
+	Boundaries Certainty
+	// Fit is nil unless it follows a reference.
+	Fit *Fit
+	// Proof is nil unless it is a counter or a checksum.
+	Proof *Proof
+	// Doubts is sentences on what the drive could not tell apart, and what would.
+	Doubts []string
+}
+
+// Certainty grades a guess.
+type Certainty string
+
+// The grades. The zero value is no grade.
+const (
+	Sure   Certainty = "sure"
+	Likely Certainty = "likely"
+	Guess  Certainty = "guess"
+)
+
+// Fit is how well a signal follows a reference: reference = Slope*number + Intercept.
+type Fit struct {
+	// Reference is the key of one of the result's references.
+	Reference        string
+	Slope, Intercept float64
+	R2               float64
+	// Lag is how many seconds the reference comes after the signal.
+	Lag     float64
+	Samples int
+	// RunnerUp is the key of the next best reference, or empty.
+	RunnerUp   string
+	RunnerUpR2 float64
+}
+
+// Proof is how often a counter's or checksum's rule held.
+type Proof struct{ Held, Frames int }

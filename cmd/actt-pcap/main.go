@@ -1,0 +1,12 @@
+// Command actt-pcap learns a car's CAN signals from a capture.
+package main
+
+import (
+	"os"
+
+	"github.com/actt-pcap/actt-pcap/internal/cli"
+)
+
+func main() {
+	os.Exit(cli.Run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}

@@ -1,0 +1,127 @@
+// Package dbc is the signal model: it reads and writes DBC files, and decodes
+// payloads with them.
+package dbc
+
+import (
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/checksum"
+)
+
+// File describes the messages of one bus.
+type File struct {
+	// Bus is the bus's name, or empty.
+	Bus string
+	// Diagnostics is the IDs that carry diagnostics, sorted.
+	Diagnostics []can.DiagnosticID
+	Messages    []*Message
+}
+
+// Message describes the frames of one ID.
+type Message struct {
+	ID     can.ID
+	Name   string
+	Length int // bytes
+	FD     bool
+	// CycleTime is in milliseconds, and 0 unless the message is periodic.
+	CycleTime float64
+	Comment   string
+	Signals   []*Signal
+}
+
+// Kind is what is known of a signal. It is empty for one that a person wrote.
+type Kind string
+
+// The kinds of learned signals.
+const (
+	KindMatch       Kind = "match"   // it is its reference's quantity, in that unit
+	KindRelated     Kind = "related" // it moves with its reference, and keeps raw units
+	KindCounter     Kind = "counter"
+	KindChecksum    Kind = "checksum"
+	KindMultiplexer Kind = "multiplexer"
+	KindUnknown     Kind = "unknown"
+)
+
+// Signal describes one value in a message: Scale*raw + Offset.
+type Signal struct {
+	Name  string
+	Field can.Field
+	// Float tells that the field holds an IEEE 754 number of 32 or 64 bits.
+	Float         bool
+	Scale, Offset float64
+	Min, Max      float64
+	Unit          string
+	// Comment is the text for people, without the tag that is stored beside it.
+	Comment string
+	// States names raw values, in rising order.
+	States []State
+	// Multiplexer tells that this signal's value selects other signals.
+	Multiplexer bool
+	// When is nil unless a multiplexer selects this signal.
+	When *Selection
+
+	Kind Kind
+	// Seen is nil unless the signal was learned.
+	Seen *Seen
+	// Reference is nil unless the kind is match or related.
+	Reference *Reference
+	// Counter is nil unless the kind is counter.
+	Counter *Counter
+	// Checksum is nil unless the kind is checksum.
+	Checksum *checksum.Formula
+}
+
+// State is a raw value's name.
+type State struct {
+	Raw  int64
+	Name string
+}
+
+// NotAvailable is the name of a state in which a signal holds no measurement.
+const NotAvailable = "not available"
+
+// Selection tells in which frames a multiplexed signal is present.
+type Selection struct {
+	// Multiplexer is a signal of the same message.
+	Multiplexer *Signal
+	Ranges      []Range
+}
+
+// Range is raw values, both ends included.
+type Range struct{ From, To uint64 }
+
+// Seen is what the drives that a signal was learned from showed of it.
+type Seen struct {
+	// Min and Max are the numbers in the field, before scale and offset, without "not available".
+	Min, Max float64
+	// Moving has a 1 for each bit of the raw value that changed.
+	Moving uint64
+}
+
+// Reference tells which known quantity a signal follows, and how to get it from a capture.
+type Reference struct {
+	// Key is as in trace.Reference: "7E8:01:0C".
+	Key  string
+	Name string
+	Unit string
+	// Reply is the key of the diagnostic reply that holds the quantity, if any.
+	Reply string
+	// Field is its place in the bytes after the reply's identifier, as
+	// Scale*raw + Offset. Its Length is 0 where no such formula gives it.
+	Field         can.Field
+	Scale, Offset float64
+	// Lag is how many seconds the reference comes after the signal.
+	Lag float64
+	// R2 is the share of the reference's variance that the signal explained.
+	R2 float64
+}
+
+// Counter is a value that takes a fixed step with every frame.
+type Counter struct {
+	// First is the lowest value; the counter stays below First+Modulus.
+	First, Modulus uint64
+	// Step is below Modulus: counting down is a step of Modulus-1.
+	Step uint64
+}
+
+// Next is the value that follows raw.
+func (c Counter) Next(raw uint64) uint64 { return c.First + (raw-c.First+c.Step)%c.Modulus }

@@ -1,0 +1,78 @@
+// Package testenv finds the tools and data that tests need beyond Go.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"testing"
+)
+
+// Missing skips the test, or fails it on CI, where every tool is installed.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") == "true" {
+		t.Fatalf("%s is missing", what)
+	}
+	t.Skipf("%s is missing", what)
+}
+
+// Tool is the path of a program.
+func Tool(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		Missing(t, name)
+	}
+	return path
+}
+
+// Python is the path of a Python that has the module. Debian's packages belong
+// to the system's Python, which need not be the first on the PATH.
+func Python(t testing.TB, module string) string {
+	t.Helper()
+	for _, python := range []string{"/usr/bin/python3", "python3"} {
+		if exec.Command(python, "-c", "import "+module).Run() == nil {
+			return python
+		}
+	}
+	Missing(t, "Python's "+module)
+	return ""
+}
+
+// Path is the path of a file, given from the project's root.
+func Path(name string) string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(file), "..", "..", filepath.FromSlash(name))
+}
+
+// Corpus is the folder of each real car under $ACTT_CORPUS. The corpus is not
+// shipped, so the test is skipped without it, on CI too.
+func Corpus(t testing.TB) []string {
+	t.Helper()
+	root := folder(t, "ACTT_CORPUS", "the corpus of real cars")
+	cases, _ := filepath.Glob(filepath.Join(root, "*", "expect.json"))
+	if len(cases) == 0 {
+		t.Fatalf("ACTT_CORPUS is %s, which holds no car", root)
+	}
+	for i, expect := range cases {
+		cases[i] = filepath.Dir(expect)
+	}
+	return cases
+}
+
+// Bench is the path of a script under $ACTT_BENCH, such as score.py. It is not shipped either.
+func Bench(t testing.TB, script string) string {
+	t.Helper()
+	return filepath.Join(folder(t, "ACTT_BENCH", "the scorer's folder"), script)
+}
+
+func folder(t testing.TB, variable, what string) string {
+	t.Helper()
+	path := os.Getenv(variable)
+	if path == "" {
+		t.Skipf("%s does not name %s", variable, what)
+	}
+	return path
+}

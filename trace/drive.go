@@ -1,0 +1,89 @@
+package trace
+
+import (
+	"time"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+// Drive is all that was recorded of one car, on one time axis.
+type Drive struct {
+	// Start is when the first frame was recorded.
+	Start time.Time
+	// Duration is in seconds.
+	Duration float64
+	// Untimed tells that the log had no timestamps: times then only give the frames' order.
+	Untimed bool
+	Buses   []*Bus
+	// Replies is every diagnostic value as it was sent, sorted by key.
+	Replies []*Reply
+	// References is every series whose meaning is known, sorted by key.
+	References []*Reference
+}
+
+// Bus is the traffic of one bus.
+type Bus struct {
+	// Name is empty where the capture does not tell.
+	Name string
+	// Traces is the broadcasts, sorted by ID, each in its commonest length.
+	Traces []*Trace
+	// Diagnostics is the IDs that carry diagnostics, sorted. They have no trace.
+	Diagnostics []can.DiagnosticID
+	// Transports is the IDs whose payloads are a protocol's and not signals. They have no trace.
+	Transports []Transport
+}
+
+// Transport is an ID that carries a protocol such as J1939 transport.
+type Transport struct {
+	ID       can.ID
+	Protocol string
+	Frames   int
+}
+
+// Reply is the positive answers of one ECU for one PID or DID.
+type Reply struct {
+	// Key is the reply's CAN ID, service and identifier: "7E8:01:0C".
+	Key string
+	// Data is the bytes after the echoed identifier. Its length can pass a frame's.
+	Data *Trace
+	// Defined tells that its meaning is known, so that Drive.References holds its values.
+	Defined bool
+}
+
+// Measure tells what a reference's values are.
+type Measure uint8
+
+// The measures.
+const (
+	Quantity   Measure = iota // a number on a linear scale
+	Enumerated                // a code for one of several states
+	Bitmap                    // several flags
+)
+
+// Reference is a series whose meaning is known.
+type Reference struct {
+	// Key is a reply's key, with ":suffix" for a part of it; "csv:" and a
+	// column's name; or "dbc:" and a known message and signal.
+	Key string
+	// Name is for people: "Engine speed".
+	Name    string
+	Unit    string
+	Measure Measure
+	// Times is in seconds, and never falls.
+	Times  []float64
+	Values []float64
+	// OwnClock names the file whose clock Times follows. It is empty once they are the drive's.
+	OwnClock string
+	// Resolution is the step to which the values are rounded, or 0 if it is not known.
+	Resolution float64
+	// Min and Max are the range that the source can express. Both are 0 if it is not known.
+	Min, Max float64
+	// Reply is the key of the reply that the values come from, if any.
+	Reply string
+	// Field is the values' place in that reply, as Scale*raw + Offset. Its
+	// Length is 0 where no such formula gives them.
+	Field         can.Field
+	Scale, Offset float64
+	// States names an enumeration's values.
+	States map[int64]string
+}

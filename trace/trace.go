@@ -1,0 +1,159 @@
+// Package trace holds a drive in the form that analysis needs: each message's
+// frames as columns, and each reference as a series.
+package trace
+
+import (
+	"encoding/binary"
+	"math/bits"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+// Trace is the frames of one ID and one length, in order of time.
+type Trace struct {
+	ID     can.ID
+	FD     bool
+	Length int // bytes
+	// Times is in seconds from the start of the drive, and never falls.
+	Times []float64
+	// Words[w][i] is bytes 8w to 8w+7 of frame i as a big-endian number, padded with zeros.
+	Words [][]uint64
+	// Numbers is each frame's number in its file, or nil where nobody asked for it.
+	Numbers []uint32
+	// Others is the ID's frames of other lengths than the commonest, a trace for each length.
+	Others []*Trace
+}
+
+// New makes an empty trace for payloads of that many bytes.
+func New(id can.ID, length int) *Trace {
+	return &Trace{ID: id, FD: length > can.MaxClassicLength, Length: length, Words: make([][]uint64, (length+7)/8)}
+}
+
+// Len is the number of frames.
+func (t *Trace) Len() int { return len(t.Times) }
+
+// Append adds a frame of the trace's length.
+func (t *Trace) Append(time float64, data []byte) {
+	t.Times = append(t.Times, time)
+	for w := range t.Words {
+		var word [8]byte
+		copy(word[:], data[8*w:])
+		t.Words[w] = append(t.Words[w], binary.BigEndian.Uint64(word[:]))
+	}
+}
+
+// Payload writes frame i over buffer, growing it if need be, and returns it.
+func (t *Trace) Payload(i int, buffer []byte) []byte {
+	buffer = buffer[:0]
+	for _, column := range t.Words {
+		buffer = binary.BigEndian.AppendUint64(buffer, column[i])
+	}
+	return buffer[:t.Length]
+}
+
+// Select makes a trace of the frames with these indexes, which must rise.
+func (t *Trace) Select(frames []int) *Trace {
+	chosen := &Trace{ID: t.ID, FD: t.FD, Length: t.Length, Times: pick(t.Times, frames)}
+	for _, column := range t.Words {
+		chosen.Words = append(chosen.Words, pick(column, frames))
+	}
+	if t.Numbers != nil {
+		chosen.Numbers = pick(t.Numbers, frames)
+	}
+	return chosen
+}
+
+func pick[T any](column []T, indexes []int) []T {
+	picked := make([]T, len(indexes))
+	for i, index := range indexes {
+		picked[i] = column[index]
+	}
+	return picked
+}
+
+// Slice is frames from up to but not including to. It shares the trace's memory.
+func (t *Trace) Slice(from, to int) *Trace {
+	part := &Trace{ID: t.ID, FD: t.FD, Length: t.Length, Times: t.Times[from:to:to]}
+	for _, column := range t.Words {
+		part.Words = append(part.Words, column[from:to:to])
+	}
+	if t.Numbers != nil {
+		part.Numbers = t.Numbers[from:to:to]
+	}
+	return part
+}
+
+// Column reads one field from a trace's frames without copying them.
+type Column struct {
+	high, low []uint64 // the words with the field's most and least significant bits
+	shift     uint
+	mask      uint64
+	intel     bool
+	spans     bool
+}
+
+// Column gives access to a field that fits the trace.
+func (t *Trace) Column(f can.Field) Column {
+	top, bottom := f.Bit(f.Length-1), f.Bit(0)
+	c := Column{high: t.Words[top/64], low: t.Words[bottom/64], mask: f.Mask(), spans: top/64 != bottom/64}
+	if c.intel = f.Order == can.Intel && top/8 != bottom/8; c.intel {
+		c.shift = uint(bottom % 64)
+	} else {
+		c.shift = wordShift(bottom)
+	}
+	return c
+}
+
+// Raw is the field's bits in frame i.
+func (c *Column) Raw(i int) uint64 {
+	if c.spans || c.intel {
+		return c.reordered(i)
+	}
+	return c.low[i] >> (c.shift & 63) & c.mask
+}
+
+func (c *Column) reordered(i int) uint64 {
+	high, low := c.high[i], c.low[i]
+	if c.intel {
+		high, low = bits.ReverseBytes64(high), bits.ReverseBytes64(low)
+	}
+	return (low>>c.shift | high<<(64-c.shift)) & c.mask
+}
+
+// wordShift is the place of a payload bit within its word.
+func wordShift(bit int) uint { return uint(63 - (bit^7)%64) }
+
+// Flips counts, for each payload bit by its DBC number, the frames in which it
+// differs from the frame before.
+func (t *Trace) Flips() []int {
+	flips := make([]int, 8*t.Length)
+	for w, column := range t.Words {
+		for shift, count := range countFlips(column) {
+			if bit := 64*w + ((63 - shift) ^ 7); bit < len(flips) {
+				flips[bit] = count
+			}
+		}
+	}
+	return flips
+}
+
+// countFlips counts in eight byte-wide lanes at once, emptying them before they can overflow.
+func countFlips(column []uint64) (counts [64]int) {
+	const laneOnes, laneCapacity = 0x0101010101010101, 255
+	for from := 1; from < len(column); from += laneCapacity {
+		var lanes [8]uint64
+		before := column[from-1]
+		for _, word := range column[from:min(from+laneCapacity, len(column))] {
+			if changed := word ^ before; changed != 0 {
+				for bit := range lanes {
+					lanes[bit] += changed >> bit & laneOnes
+				}
+			}
+			before = word
+		}
+		for shift := range counts {
+			counts[shift] += int(lanes[shift%8] >> (shift &^ 7) & 0xFF)
+		}
+	}
+	return counts
+}
