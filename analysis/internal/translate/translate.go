@@ -1,0 +1,116 @@
+// Package translate tells which fields of a car's broadcasts carry, or move
+// with, the quantities that the drive's references measure.
+package translate
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// Candidate is a field that the boundary search found.
+type Candidate struct {
+	// Trace is the frames that hold the field. Candidates of one message share the pointer.
+	Trace *trace.Trace
+	// Field spans from the highest to the lowest bit that changes.
+	Field can.Field
+	// NotAvailable is the raw values that hold no measurement.
+	NotAvailable []uint64
+	// Free tells whether a match may take a payload bit. If it is nil, every bit may be taken.
+	Free func(bit int) bool
+}
+
+// Verdict is what a candidate turned out to be.
+type Verdict struct {
+	// Kind is match, related or unknown.
+	Kind dbc.Kind
+	// Field is the candidate's, except that a match has the boundaries and sign
+	// that its reference proves, and is widened over constant bits. No two
+	// matches of one trace overlap.
+	Field can.Field
+	// NotAvailable is the candidate's markers as raw values of Field.
+	NotAvailable []uint64
+	// Scale and Offset give a match in its reference's unit. They are 1 and 0 otherwise.
+	Scale, Offset float64
+
+	// Reference is one of the outcome's. It is nil, and the rest is empty, for an unknown field.
+	Reference *trace.Reference
+	// Slope and Intercept are the fit before rounding: reference = Slope*number + Intercept.
+	Slope, Intercept float64
+	R2               float64
+	// Lag is how many seconds the reference comes after the field.
+	Lag     float64
+	Samples int
+	// RunnerUp is the key of the next best reference, or empty.
+	RunnerUp   string
+	RunnerUpR2 float64
+	// Doubts is sentences on what the drive could not tell apart, and what would.
+	Doubts []string
+}
+
+// Clock is the offset of a reference file's clock.
+type Clock struct {
+	// File is the references' OwnClock.
+	File string
+	// Found is false if the data showed no offset. The file's columns are then left out.
+	Found bool
+	// Offset is the seconds to add to the file's times to get the drive's.
+	Offset float64
+}
+
+// Outcome is what the references taught.
+type Outcome struct {
+	// Verdicts has one entry for each candidate, in their order.
+	Verdicts []Verdict
+	// References is the drive's own, the fields found in undefined replies and
+	// the known signals, on the drive's clock and sorted by key.
+	References []*trace.Reference
+	Clocks     []Clock
+	// Advice is sentences on what to record next.
+	Advice []string
+}
+
+// Run judges every candidate against the drive's references and the known
+// signals. Alpha is the least R² at which a field counts as following one.
+func Run(candidates []Candidate, drive *trace.Drive, known []*trace.Reference, alpha float64) Outcome {
+	out := Outcome{References: slices.Concat(drive.References, known)}
+	for _, c := range candidates {
+		v := Verdict{Kind: dbc.KindUnknown, Field: c.Field, NotAvailable: c.NotAvailable, Scale: 1}
+		for _, r := range out.References {
+			if r.Measure == trace.Quantity && r.OwnClock == "" && !drive.Untimed {
+				v.consider(c, r, alpha)
+			}
+		}
+		out.Verdicts = append(out.Verdicts, v)
+	}
+	return out
+}
+
+func (v *Verdict) consider(c Candidate, r *trace.Reference, alpha float64) {
+	column := c.Trace.Column(c.Field)
+	var x, dx, dy []float64
+	for i, t := range r.Times {
+		x = append(x, c.Field.Number(column.Raw(max(sort.SearchFloat64s(c.Trace.Times, t-0.04)-1, 0))))
+		if i >= 4 {
+			dx, dy = append(dx, x[i]-x[i-4]), append(dy, r.Values[i]-r.Values[i-4])
+		}
+	}
+	if len(dx) < 10 {
+		return
+	}
+	r2, steps := math.Pow(stat.Correlation(x, r.Values, nil), 2), math.Pow(stat.Correlation(dx, dy, nil), 2)
+	if !(r2 >= max(alpha, v.R2) && steps >= 0.3) {
+		return
+	}
+	v.Kind, v.Reference, v.R2, v.Samples = dbc.KindRelated, r, r2, len(x)
+	v.Intercept, v.Slope = stat.LinearRegression(x, r.Values, nil, false)
+	if r2 >= 0.98 && steps >= 0.5 {
+		v.Kind, v.Scale, v.Offset = dbc.KindMatch, v.Slope, v.Intercept
+	}
+}
