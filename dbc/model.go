@@ -1,5 +1,8 @@
 // Package dbc is the signal model: it reads and writes DBC files, and decodes
 // payloads with them.
+//
+// It reads leniently and writes strictly. A file that was read is written back
+// byte for byte, but for the statements whose part of the model has changed.
 package dbc
 
 import (
@@ -14,6 +17,11 @@ type File struct {
 	// Diagnostics is the IDs that carry diagnostics, sorted.
 	Diagnostics []can.DiagnosticID
 	Messages    []*Message
+
+	// source is the bytes that the file was read from, if any.
+	source []byte
+	// sealed tells that the file's fingerprint held, and edited that it holds a person's work.
+	sealed, edited bool
 }
 
 // Message describes the frames of one ID.
@@ -24,8 +32,17 @@ type Message struct {
 	FD     bool
 	// CycleTime is in milliseconds, and 0 unless the message is periodic.
 	CycleTime float64
-	Comment   string
-	Signals   []*Signal
+	// Sender is a node's name, or empty.
+	Sender  string
+	Comment string
+	Signals []*Signal
+
+	// Foreign tells that the message was not learned: a person or another tool wrote it.
+	Foreign bool
+	// Edited tells that it was learned, and that a person has changed it since. Its signals do not count.
+	Edited bool
+	// Undecodable is the places of signals that are too long for the model. Write ignores it.
+	Undecodable []can.Field
 }
 
 // Kind is what is known of a signal. It is empty for one that a person wrote.
@@ -50,6 +67,7 @@ type Signal struct {
 	Scale, Offset float64
 	Min, Max      float64
 	Unit          string
+	Receivers     []string
 	// Comment is the text for people, without the tag that is stored beside it.
 	Comment string
 	// States names raw values, in rising order.
@@ -60,6 +78,8 @@ type Signal struct {
 	When *Selection
 
 	Kind Kind
+	// Edited tells that it was learned, and that a person has changed it since.
+	Edited bool
 	// Seen is nil unless the signal was learned.
 	Seen *Seen
 	// Reference is nil unless the kind is match or related.

@@ -1,0 +1,102 @@
+package dbc
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+// formatVersion rises when a tag or an attribute changes its meaning.
+const formatVersion = 1
+
+// addressedMark follows a diagnostic ID whose frames begin with an address byte.
+const addressedMark = "-addressed"
+
+// facts is what was learned of a signal, without the fingerprint.
+func (s *Signal) facts() tag {
+	var t tag
+	t.set(keyKind, string(s.Kind))
+	if r := s.Reference; r != nil {
+		t.set(keyReference, r.Key)
+		t.set(keyName, r.Name)
+		t.set(keyUnit, r.Unit)
+		t.set(keyReply, r.Reply)
+		if r.Field.Length > 0 {
+			t.set(keyField, r.Field.String())
+		}
+		t.setNumber(keyScale, r.Scale)
+		t.setNumber(keyOffset, r.Offset)
+		t.setNumber(keyLag, r.Lag)
+		t.setNumber(keyR2, r.R2)
+	}
+	if c := s.Counter; c != nil {
+		t.set(keyCounter, fmt.Sprintf("%d..%d+%d", c.First, c.First+c.Modulus-1, c.Step))
+	}
+	if s.Checksum != nil {
+		t.set(keyChecksum, fmt.Sprint(s.Checksum))
+	}
+	if s.Seen != nil {
+		t.set(keySeen, fmt.Sprintf("%s..%s/%X", number(s.Seen.Min), number(s.Seen.Max), s.Seen.Moving))
+	}
+	return t
+}
+
+// facts is what attributes alone would otherwise say of a message.
+func (m *Message) facts() tag {
+	var t tag
+	t.setNumber(keyCycle, m.CycleTime)
+	if m.FD {
+		t.set(keyFD, "1")
+	}
+	return t
+}
+
+// facts is what was learned of the bus.
+func (f *File) facts() tag {
+	ids := make([]string, len(f.Diagnostics))
+	for i, d := range f.Diagnostics {
+		if ids[i] = d.ID.String(); d.Addressed {
+			ids[i] += addressedMark
+		}
+	}
+	var t tag
+	t.setNumber(keyFormat, formatVersion)
+	t.set(keyBus, f.Bus)
+	t.set(keyDiagnostics, strings.Join(ids, " "))
+	return t
+}
+
+// fingerprint covers all that a person can change of a signal, and nothing
+// that an editor changes by saving: spacing, or the last digits of a number.
+func (s *Signal) fingerprint(id can.ID) string {
+	var out strings.Builder
+	fmt.Fprintln(&out, id, s.Name, s.Field, s.Float, s.Multiplexer, s.Receivers)
+	// Adding 0 turns -0 into 0.
+	fmt.Fprintf(&out, "%.12g %.12g %.12g %.12g\n", s.Scale, s.Offset+0, s.Min+0, s.Max+0)
+	fmt.Fprintln(&out, words(s.Unit), words(s.Comment), s.facts())
+	for _, state := range s.States {
+		fmt.Fprintln(&out, state.Raw, words(state.Name))
+	}
+	if s.When != nil {
+		// Its place and not its name, so that renaming a multiplexer leaves its signals guesses.
+		fmt.Fprintln(&out, s.When.Multiplexer.Field, s.When.Ranges)
+	}
+	return digest(out.String())
+}
+
+func (m *Message) fingerprint() string {
+	return digest(fmt.Sprintln(m.ID, m.Name, m.Length, m.Sender, words(m.Comment), m.facts()))
+}
+
+// words is text as it reads back, whatever its spacing.
+func words(text string) string {
+	return strings.Join(strings.Fields(tagged(text, nil)), " ")
+}
+
+// digest is short, since it has to catch accidents and not forgeries.
+func digest(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return fmt.Sprintf("%x", sum[:4])
+}

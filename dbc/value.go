@@ -1,0 +1,78 @@
+package dbc
+
+import (
+	"math"
+	"slices"
+)
+
+// Present reports whether the payload holds the signal: it is long enough, and
+// every multiplexer above the signal selects it.
+func (s *Signal) Present(payload []byte) bool {
+	if !s.Field.Fits(len(payload)) {
+		return false
+	}
+	if s.When == nil {
+		return true
+	}
+	selector := s.When.Multiplexer
+	return selector.Present(payload) && s.When.Selects(selector.Field.Raw(payload))
+}
+
+// Value is the signal's physical value, and false if it is not present.
+func (s *Signal) Value(payload []byte) (float64, bool) {
+	if !s.Present(payload) {
+		return 0, false
+	}
+	return s.Physical(s.Field.Raw(payload)), true
+}
+
+// Physical is the value that the field's raw bits stand for.
+func (s *Signal) Physical(raw uint64) float64 {
+	number := s.Field.Number(raw)
+	switch {
+	case s.Float && s.Field.Length == 32:
+		number = float64(math.Float32frombits(uint32(raw)))
+	case s.Float:
+		number = math.Float64frombits(raw)
+	}
+	// The conversion forbids a fused multiply-add, which would round otherwise on ARM.
+	return float64(number*s.Scale) + s.Offset
+}
+
+// State is the name that the value table gives to the field's raw bits.
+func (s *Signal) State(raw uint64) (string, bool) {
+	number := s.Field.Int(raw)
+	at := slices.IndexFunc(s.States, func(state State) bool { return state.Raw == number })
+	if at < 0 {
+		return "", false
+	}
+	return s.States[at].Name, true
+}
+
+// Selects reports whether the multiplexer's raw value is one of the selection's.
+func (w *Selection) Selects(raw uint64) bool {
+	return slices.ContainsFunc(w.Ranges, func(r Range) bool { return r.From <= raw && raw <= r.To })
+}
+
+// Collides reports whether two signals of a message can claim the same bit of one frame.
+func (s *Signal) Collides(other *Signal) bool {
+	if !s.Field.Overlaps(other.Field) {
+		return false
+	}
+	for a := s.When; a != nil; a = a.Multiplexer.When {
+		for b := other.When; b != nil; b = b.Multiplexer.When {
+			if a.Multiplexer.Field == b.Multiplexer.Field && !a.meets(b) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (w *Selection) meets(other *Selection) bool {
+	return slices.ContainsFunc(w.Ranges, func(r Range) bool { return other.Selects(r.From) }) ||
+		slices.ContainsFunc(other.Ranges, func(r Range) bool { return w.Selects(r.From) })
+}
+
+// IsGuess reports whether the signal is as it was learned, so that a later drive may improve it.
+func (s *Signal) IsGuess() bool { return s.Kind != "" && !s.Edited }
