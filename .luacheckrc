@@ -1,0 +1,7 @@
+-- Wireshark 4.0 has Lua 5.2 and 4.6 has 5.4: allow only what every version has.
+std = "min"
+max_line_length = 120
+read_globals = {
+    "ByteArray", "Dissector", "DissectorTable", "Field", "Int64", "Pref", "Proto", "ProtoExpert", "ProtoField",
+    "UInt64", "base", "bit", "expert", "gui_enabled", "set_plugin_info",
+}

@@ -1,0 +1,152 @@
+package lua
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/checksum"
+	"github.com/actt-pcap/actt-pcap/dbc"
+)
+
+// model is the tables that the runtime works from.
+func model(files []*dbc.File) record {
+	names := fieldNames{}
+	var messages, diagnostics lines
+	for _, file := range files {
+		for _, m := range file.Messages {
+			messages = append(messages, messageTable(file.Bus, m, names))
+		}
+		for _, d := range file.Diagnostics {
+			diagnostics = append(diagnostics, append(idEntries(file.Bus, d.ID), entry{"addressed", d.Addressed}))
+		}
+	}
+	return append(record{{"messages", messages}, {"diagnostics", diagnostics}}, replyEntries(files, names)...)
+}
+
+func idEntries(bus string, id can.ID) record {
+	return record{{"bus", bus}, {"id", id.Number()}, {"extended", id.IsExtended()}}
+}
+
+func messageTable(bus string, m *dbc.Message, names fieldNames) record {
+	// A signal that no frame can hold would only ever be missing.
+	signals := slices.DeleteFunc(slices.Clone(m.Signals), func(s *dbc.Signal) bool { return !s.Field.Fits(can.MaxFDLength) })
+	var tables lines
+	for _, s := range signals {
+		table := signalTable(s, names.take(m.Name, s.Name))
+		tables = append(tables, append(table, entry{"when", conditions(s, signals)}))
+	}
+	return append(idEntries(bus, m.ID),
+		record{{"name", m.Name}, {"length", m.Length}, {"cycle", m.CycleTime / 1000}, {"comment", wrap(m.Comment)}, {"signals", tables}}...)
+}
+
+func signalTable(s *dbc.Signal, field string) record {
+	table := record{{"name", s.Name}, {"field", field}, {"kind", string(s.Kind)}, {"bits", fieldTable(s.Field)}, {"float", s.Float}}
+	table = append(table, scaleEntries(s.Scale, s.Offset)...)
+	table = append(table, record{{"unit", s.Unit}, {"states", states(s)}, {"comment", wrap(s.Comment)}}...)
+	if c := s.Counter; c != nil && c.Modulus > 0 {
+		table = append(table, entry{"counter", record{{"first", c.First}, {"modulus", c.Modulus}, {"step", c.Step}}})
+	}
+	if s.Checksum != nil && s.Checksum.Validate() == nil {
+		table = append(table, entry{"checksum", formulaTable(s.Checksum)})
+	}
+	return table
+}
+
+// fieldTable gives a field by its least significant bit, so that both byte orders read alike.
+func fieldTable(f can.Field) record {
+	return record{{"low", f.Bit(0)}, {"length", f.Length}, {"intel", f.Order == can.Intel}, {"signed", f.Signed}}
+}
+
+// scaleEntries gives a decimal scale and offset as whole numbers over a power
+// of ten. Three steps of 0.1 are then exactly the 0.3 that a filter compares with.
+func scaleEntries(scale, offset float64) record {
+	const mostDigits = 9 // beyond which a 24-bit value times the scale is no longer exact
+	for digits := range mostDigits + 1 {
+		divisor := math.Pow10(digits)
+		if s, o := math.Round(scale*divisor), math.Round(offset*divisor); s/divisor == scale && o/divisor == offset {
+			return record{{"scale", s}, {"offset", o}, {"divisor", divisor}}
+		}
+	}
+	return record{{"scale", scale}, {"offset", offset}, {"divisor", 1}}
+}
+
+// states gives pairs of a raw value and its name. The value is text, since Lua 5.2 has no 64-bit integers.
+func states(s *dbc.Signal) list {
+	var pairs list
+	for _, state := range s.States {
+		raw := strconv.FormatUint(uint64(state.Raw), 10)
+		if s.Field.Signed {
+			raw = strconv.FormatInt(state.Raw, 10)
+			// Files name a signed field's states by either reading of their bits.
+			if uint64(state.Raw) <= s.Field.Mask() {
+				raw = strconv.FormatInt(s.Field.Int(uint64(state.Raw)), 10)
+			}
+		}
+		pairs = append(pairs, list{raw, state.Name})
+	}
+	return pairs
+}
+
+// conditions gives each multiplexer that selects the signal, directly or
+// through another, with the ranges in which it does.
+func conditions(s *dbc.Signal, signals []*dbc.Signal) list {
+	var all list
+	// The bound ends a circle of multiplexers.
+	for when := s.When; when != nil && len(all) < len(signals); when = when.Multiplexer.When {
+		var ranges list
+		for _, r := range when.Ranges {
+			ranges = append(ranges, list{float64(r.From), float64(r.To)})
+		}
+		all = append(all, record{{"bits", rawFieldTable(when.Multiplexer.Field)}, {"ranges", ranges}})
+	}
+	return all
+}
+
+func rawFieldTable(f can.Field) record {
+	f.Signed = false
+	return fieldTable(f)
+}
+
+func formulaTable(f *checksum.Formula) record {
+	var terms, starts, folds list
+	for _, term := range f.Terms {
+		if term.Weight == 0 {
+			term.Field = checksum.Byte(0).Field
+		}
+		terms = append(terms, append(rawFieldTable(term.Field), entry{"weight", term.Weight}))
+	}
+	for _, start := range f.Starts {
+		starts = append(starts, start)
+	}
+	for _, fold := range f.Folds {
+		folds = append(folds, fold)
+	}
+	table := record{
+		{"operation", string(f.Operation)}, {"width", f.Width}, {"terms", terms}, {"starts", starts}, {"polynomial", f.Polynomial},
+		{"reflected", f.Reflected}, {"folds", folds}, {"shift", f.Shift}, {"final_xor", f.FinalXor},
+	}
+	if f.Selector.Length > 0 {
+		table = append(table, entry{"selector", rawFieldTable(f.Selector)})
+	}
+	return table
+}
+
+// wrap breaks a comment into lines, since Wireshark cuts a label at 240 bytes and never wraps one.
+func wrap(comment string) list {
+	const width = 160
+	var wrapped list
+	line := ""
+	for word := range strings.FieldsSeq(comment) {
+		if line != "" && len(line)+len(word) >= width {
+			wrapped, line = append(wrapped, line), ""
+		}
+		line = strings.TrimPrefix(line+" "+word, " ")
+	}
+	if line != "" {
+		wrapped = append(wrapped, line)
+	}
+	return wrapped
+}

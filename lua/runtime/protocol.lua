@@ -1,0 +1,71 @@
+-- The protocol as Wireshark knows it. Wireshark allows one of its name, so all of our dissectors share it, and the
+-- one loaded last replaces the others: a script on the command line wins over an installed one.
+local protocol = {}
+
+local shared = rawget(_G, "actt_pcap")
+if shared then
+    for _, claim in ipairs(shared.claims) do
+        claim.table:remove(claim.id, shared.proto)
+    end
+    for _, registered in ipairs({shared.proto.fields, shared.proto.experts}) do
+        for key in pairs(registered) do
+            registered[key] = nil
+        end
+    end
+else
+    shared = {proto = Proto("actt", "CAN signals (actt-pcap)")}
+    shared.proto.prefs.bus = Pref.string("Bus", "", "The bus of a capture that does not name its interfaces")
+    function shared.proto.dissector(tvb, pinfo, tree)
+        return shared.dissect(tvb, pinfo, tree)
+    end
+    function shared.proto.init()
+        shared.start()
+    end
+    rawset(_G, "actt_pcap", shared)
+end
+shared.claims = {}
+
+protocol.proto = shared.proto
+
+local fields, experts, starts = {}, {}, {}
+
+-- Adds a ProtoField, and returns it.
+function protocol.field(field)
+    fields[#fields + 1] = field
+    return field
+end
+
+-- Adds and returns the ProtoExpert actt.<name>.
+function protocol.expert(name, text, group, severity)
+    experts[#experts + 1] = ProtoExpert.new("actt." .. name, text, expert.group[group], expert.severity[severity])
+    return experts[#experts]
+end
+
+-- Has a function called before each first pass through a capture.
+function protocol.on_start(start)
+    starts[#starts + 1] = start
+end
+
+-- Asks for the frames of a CAN ID.
+function protocol.claim(id, extended)
+    local ids = DissectorTable.get(extended and "can.extended_id" or "can.id")
+    ids:add(id, shared.proto)
+    shared.claims[#shared.claims + 1] = {table = ids, id = id}
+end
+
+-- Hands the fields and the dissector to Wireshark.
+function protocol.register(dissect)
+    shared.proto.fields, shared.proto.experts, shared.dissect = fields, experts, dissect
+    function shared.start()
+        for _, start in ipairs(starts) do
+            start()
+        end
+    end
+end
+
+-- Tells whether anybody reads the packet list's columns. Where there are none, Wireshark gives a placeholder.
+function protocol.has_columns(pinfo)
+    return tostring(pinfo.cols.protocol) ~= "(protocol)"
+end
+
+return protocol
