@@ -25,12 +25,27 @@ type Drive struct {
 type Bus struct {
 	// Name is empty where the capture does not tell.
 	Name string
+	// Frames counts all the bus's frames, whatever they carry.
+	Frames int
 	// Traces is the broadcasts, sorted by ID, each in its commonest length.
 	Traces []*Trace
 	// Diagnostics is the IDs that carry diagnostics, sorted. They have no trace.
 	Diagnostics []can.DiagnosticID
+	// Exchanges tells what was sent on each of the Diagnostics, in the same order.
+	Exchanges []Exchange
 	// Transports is the IDs whose payloads are a protocol's and not signals. They have no trace.
 	Transports []Transport
+}
+
+// Exchange counts the traffic of a diagnostic ID.
+type Exchange struct {
+	Frames   int
+	Requests int
+	// Replies counts the positive replies, Refusals the negative ones, and
+	// Pending those that ask the tester to wait.
+	Replies, Refusals, Pending int
+	// Lost counts the long messages of which a frame is missing.
+	Lost int
 }
 
 // Transport is an ID that carries a protocol such as J1939 transport.
@@ -42,7 +57,8 @@ type Transport struct {
 
 // Reply is the positive answers of one ECU for one PID or DID.
 type Reply struct {
-	// Key is the reply's CAN ID, service and identifier: "7E8:01:0C".
+	// Key is the reply's CAN ID, service and identifier: "7E8:01:0C". Where
+	// ECUs share an ID, ":@" and the address byte or the bus's name follow.
 	Key string
 	// Data is the bytes after the echoed identifier. Its length can pass a frame's.
 	Data *Trace

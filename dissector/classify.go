@@ -1,0 +1,106 @@
+package dissector
+
+import (
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+// verdict is what is known of whether a sender carries diagnostics.
+type verdict struct {
+	undecided  bool
+	overruled  bool
+	diagnostic bool
+	addressed  bool
+	// The sender's frames, read without and with an address byte.
+	plain, withAddress probe
+}
+
+func firstVerdict(id can.ID, options Options) verdict {
+	if slices.Contains(options.Broadcast, id) {
+		return verdict{overruled: true}
+	}
+	named := slices.Contains(options.Diagnostic, id)
+	return verdict{undecided: true, overruled: named, diagnostic: named}
+}
+
+func (s *sender) watch(frame *can.Frame, asked askers) {
+	// A reserved ID is few frames among many, and worth watching to the end.
+	patient := s.overruled || reservedForDiagnostics(s.id)
+	watchPlain, watchAddressed := patient || !s.plain.hopeless(), patient || !s.withAddress.hopeless()
+	if watchPlain {
+		s.plain.add(frame, frame.Data, asked)
+	}
+	if watchAddressed && len(frame.Data) > 0 {
+		s.withAddress.address.add(uint16(frame.Data[0]))
+		s.withAddress.add(frame, frame.Data[1:], asked)
+	}
+	s.undecided = watchPlain || watchAddressed
+}
+
+func (s *sender) judge() {
+	if !s.undecided {
+		return
+	}
+	plain, addressed := s.plain.convinces(s.id), s.withAddress.convinces(s.id)
+	s.diagnostic = s.diagnostic || plain || addressed
+	s.addressed = addressed
+	if plain == addressed {
+		s.addressed = s.withAddress.weight() > s.plain.weight()
+	}
+}
+
+// convinces reports whether the frames behave as diagnostics do. A broadcast
+// can pass for ISO-TP by chance, so it takes more: a partner that answers, long
+// messages that come whole, or two lesser signs together.
+func (p *probe) convinces(id can.ID) bool {
+	if reservedForDiagnostics(id) {
+		return 2*p.faults <= p.frames && p.faults+p.strays < p.frames && (p.messages() > 0 || p.frames < shortRun)
+	}
+	// One frame in ten may be damaged, or of a service that we do not know.
+	if p.messages() == 0 || 10*p.faults > p.frames-p.strays {
+		return false
+	}
+	return p.converses() || p.longMessages > 0 && 2*p.strays <= p.frames || p.signs(id) >= 2
+}
+
+// converses reports whether a good part of the messages were answered, or were answers.
+func (p *probe) converses() bool {
+	return p.paired > 0 && 4*p.paired >= p.messages()-p.keepAlives
+}
+
+// signs counts what is usual in diagnostics and unusual in a broadcast.
+func (p *probe) signs(id can.ID) int {
+	if p.address.changes > 0 && p.keepAlives == 0 && !customaryForDiagnostics(id) {
+		return 0 // the "address" may be any changing byte before a few constant ones
+	}
+	most := func(count int) bool { return 2*count > p.messages() }
+	count := 0
+	for _, sign := range []bool{
+		customaryForDiagnostics(id),
+		most(p.padded),
+		most(p.telling + p.keepAlives),
+		most(p.identifier.changes) && p.lengthChanges > 0,
+		most(p.exactPIDs) && p.identifier.changes > 0,
+	} {
+		if sign {
+			count++
+		}
+	}
+	return count
+}
+
+// weight ranks two readings of the same frames.
+func (p *probe) weight() int { return p.messages() + p.paired + p.telling - p.faults }
+
+// reservedForDiagnostics reports whether ISO 15765 sets the ID aside.
+func reservedForDiagnostics(id can.ID) bool {
+	if id.IsExtended() {
+		format := id >> 16 & 0x3FF
+		return format == 0xDA || format == 0xDB
+	}
+	return id >= 0x7DF && id <= 0x7EF
+}
+
+// customaryForDiagnostics reports whether the ID has the low priority at which makers put their testers.
+func customaryForDiagnostics(id can.ID) bool { return id >= 0x600 && id <= can.MaxStandard }

@@ -1,0 +1,103 @@
+package dissector
+
+import (
+	"cmp"
+	"encoding/binary"
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// deal moves the journal's broadcasts into columns, and passes its diagnostics on.
+func (r *reader) deal(diagnostics *replies) error {
+	for _, s := range r.senders.streams {
+		if !s.sender.diagnostic {
+			s.allocate(r.journal.numbered)
+		}
+	}
+	var payload [can.MaxFDLength]byte
+	return r.journal.drain(r.senders.streams, func(frame *record) error {
+		if frame.stream.trace != nil {
+			frame.stream.put(seconds(r.start, frame.time), frame)
+			return nil
+		}
+		for w, word := range frame.words {
+			binary.BigEndian.PutUint64(payload[w*wordBytes:], word)
+		}
+		return diagnostics.add(frame, payload[:frame.stream.length])
+	})
+}
+
+func (s *stream) allocate(numbered bool) {
+	s.trace = trace.New(s.sender.id, s.length)
+	s.trace.FD = s.trace.FD || s.flags&can.FD != 0
+	s.trace.Times = make([]float64, s.frames)
+	for w := range s.trace.Words {
+		s.trace.Words[w] = make([]uint64, s.frames)
+	}
+	if numbered {
+		s.trace.Numbers = make([]uint32, s.frames)
+	}
+}
+
+func (s *stream) put(time float64, frame *record) {
+	t, i := s.trace, s.filled
+	// An ID's frames cannot overtake each other, so their order is right where their times are not.
+	if i > 0 && time < t.Times[i-1] {
+		time = t.Times[i-1]
+	}
+	t.Times[i] = time
+	for w, word := range frame.words {
+		t.Words[w][i] = word
+	}
+	if t.Numbers != nil {
+		t.Numbers[i] = frame.number
+	}
+	s.filled++
+}
+
+func (r *reader) buses(names []string) []*trace.Bus {
+	var buses []*trace.Bus
+	sorted := r.senders.sorted()
+	for i, s := range sorted {
+		if i == 0 || s.bus != sorted[i-1].bus {
+			buses = append(buses, &trace.Bus{Name: names[s.bus]})
+		}
+		s.addTo(buses[len(buses)-1])
+	}
+	return buses
+}
+
+func (s *sender) addTo(bus *trace.Bus) {
+	frames := 0
+	traces := make([]*trace.Trace, len(s.streams))
+	for i, stream := range s.streams {
+		frames += stream.frames
+		traces[i] = stream.trace
+	}
+	bus.Frames += frames
+	if s.diagnostic {
+		s.exchange.Frames = frames
+		bus.Diagnostics = append(bus.Diagnostics, can.DiagnosticID{ID: s.id, Addressed: s.addressed})
+		bus.Exchanges = append(bus.Exchanges, s.exchange)
+		return
+	}
+	t := commonest(traces)
+	if protocol := transportProtocol(t); protocol != "" && !s.overruled {
+		bus.Transports = append(bus.Transports, trace.Transport{ID: s.id, Protocol: protocol, Frames: frames})
+		return
+	}
+	bus.Traces = append(bus.Traces, t)
+}
+
+// commonest is the trace with the most frames, or the longest such, with the rest as its Others.
+func commonest(traces []*trace.Trace) *trace.Trace {
+	slices.SortFunc(traces, func(a, b *trace.Trace) int {
+		return cmp.Or(cmp.Compare(b.Len(), a.Len()), cmp.Compare(b.Length, a.Length))
+	})
+	if len(traces) > 1 {
+		traces[0].Others = traces[1:]
+	}
+	return traces[0]
+}

@@ -1,0 +1,116 @@
+package dissector
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/actt-pcap/actt-pcap/dissector/obd"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// testerAddress starts every reply in BMW's scheme, and so tells no ECU from another.
+const testerAddress = 0xF1
+
+// finish gives the replies and their references, sorted by key.
+func (r *replies) finish(busNames []string) ([]*trace.Reply, []*trace.Reference) {
+	// Of the series that share a key, the fullest keeps it.
+	slices.SortStableFunc(r.all, func(a, b *series) int { return cmp.Compare(commonest(b.byLength).Len(), commonest(a.byLength).Len()) })
+	var replies []*trace.Reply
+	var references []*trace.Reference
+	definitions := indexDefinitions(r.options.Definitions)
+	byKey := map[string]*trace.Reply{}
+	for _, s := range r.all {
+		reply := &trace.Reply{Key: s.key(), Data: commonest(s.byLength)}
+		if fuller := byKey[reply.Key]; fuller != nil {
+			if repeats(reply.Data, fuller.Data) {
+				continue
+			}
+			reply.Key += ":@" + cmp.Or(busNames[s.sender.bus], fmt.Sprint(s.sender.bus))
+		}
+		byKey[reply.Key] = reply
+		var values []obd.Value
+		values, reply.Defined = definitions.meaning(s)
+		replies, references = append(replies, reply), append(references, referencesOf(reply, values)...)
+	}
+	slices.SortFunc(replies, func(a, b *trace.Reply) int { return cmp.Compare(a.Key, b.Key) })
+	slices.SortFunc(references, func(a, b *trace.Reference) int { return cmp.Compare(a.Key, b.Key) })
+	return replies, references
+}
+
+func (s *series) key() string {
+	key := fmt.Sprintf("%v:%v", s.sender.id, s.id)
+	if s.sender.addressed && s.address != testerAddress {
+		key += fmt.Sprintf(":@%02X", s.address)
+	}
+	return key
+}
+
+// repeats reports whether most replies are the original's, passed on to another bus by a gateway.
+func repeats(replies, original *trace.Trace) bool {
+	const gatewayDelay = 0.05 // seconds
+	if replies.Length != original.Length {
+		return false
+	}
+	var a, b []byte
+	repeated := 0
+	for i, time := range replies.Times {
+		a = replies.Payload(i, a)
+		near := sort.SearchFloat64s(original.Times, time-gatewayDelay)
+		// Two neighbours are enough: nobody polls one value faster than a gateway forwards.
+		for j := near; j < min(near+2, original.Len()) && original.Times[j] <= time+gatewayDelay; j++ {
+			if b = original.Payload(j, b); slices.Equal(a, b) {
+				repeated++
+				break
+			}
+		}
+	}
+	return 2*repeated > replies.Len()
+}
+
+func referencesOf(reply *trace.Reply, values []obd.Value) []*trace.Reference {
+	var references []*trace.Reference
+	for i := range values {
+		v := &values[i]
+		ref := &trace.Reference{
+			Key: reply.Key, Name: v.Name, Unit: v.Unit, Measure: v.Measure, States: v.States,
+			Reply: reply.Key, Field: v.Field, Scale: v.Scale, Offset: v.Offset, Resolution: math.Abs(v.Scale),
+		}
+		if v.Suffix != "" {
+			ref.Key += ":" + v.Suffix
+		}
+		ref.Min, ref.Max = v.Range()
+		if ref.Times, ref.Values = decodeAll(reply.Data, v); len(ref.Times) > 0 {
+			references = append(references, ref)
+		}
+	}
+	return references
+}
+
+// decodeAll reads the value from the replies of the commonest length. Those of
+// another length are laid out in some other way, or are damaged.
+func decodeAll(replies *trace.Trace, v *obd.Value) (times, values []float64) {
+	var data []byte
+	values = make([]float64, 0, replies.Len())
+	complete := true
+	for i, time := range replies.Times {
+		data = replies.Payload(i, data)
+		value, ok := v.Decode(data)
+		if !ok && complete {
+			times, complete = slices.Clone(replies.Times[:i]), false
+		}
+		if ok {
+			values = append(values, value)
+			if !complete {
+				times = append(times, time)
+			}
+		}
+	}
+	if complete {
+		// A block of a hundred values needs its times only once.
+		times = slices.Clip(replies.Times)
+	}
+	return times, values
+}
