@@ -23,7 +23,7 @@ func model(files []*dbc.File) record {
 			diagnostics = append(diagnostics, append(idEntries(file.Bus, d.ID), entry{"addressed", d.Addressed}))
 		}
 	}
-	return append(record{{"messages", messages}, {"diagnostics", diagnostics}}, replyEntries(files, names)...)
+	return record{{"messages", messages}, {"diagnostics", diagnostics}, {"pids", pidTables(names)}, {"replies", replyTables(files, names)}}
 }
 
 func idEntries(bus string, id can.ID) record {
@@ -33,19 +33,30 @@ func idEntries(bus string, id can.ID) record {
 func messageTable(bus string, m *dbc.Message, names fieldNames) record {
 	// A signal that no frame can hold would only ever be missing.
 	signals := slices.DeleteFunc(slices.Clone(m.Signals), func(s *dbc.Signal) bool { return !s.Field.Fits(can.MaxFDLength) })
+	inSummary := isNamed
+	if !slices.ContainsFunc(signals, isNamed) {
+		inSummary = isData
+	}
 	var tables lines
 	for _, s := range signals {
 		table := signalTable(s, names.take(m.Name, s.Name))
-		tables = append(tables, append(table, entry{"when", conditions(s, signals)}))
+		tables = append(tables, append(table, entry{"summary", inSummary(s)}))
 	}
 	return append(idEntries(bus, m.ID),
 		record{{"name", m.Name}, {"length", m.Length}, {"cycle", m.CycleTime / 1000}, {"comment", wrap(m.Comment)}, {"signals", tables}}...)
 }
 
+// isNamed tells the signals that the Info column is for: those whose name says something.
+func isNamed(s *dbc.Signal) bool {
+	return isData(s) && (!s.IsGuess() || s.Kind == dbc.KindMatch || s.Kind == dbc.KindRelated)
+}
+
+func isData(s *dbc.Signal) bool { return s.Kind != dbc.KindCounter && s.Kind != dbc.KindChecksum }
+
 func signalTable(s *dbc.Signal, field string) record {
-	table := record{{"name", s.Name}, {"field", field}, {"kind", string(s.Kind)}, {"bits", fieldTable(s.Field)}, {"float", s.Float}}
+	table := record{{"name", s.Name}, {"field", field}, {"bits", fieldTable(s.Field)}, {"float", s.Float}}
 	table = append(table, scaleEntries(s.Scale, s.Offset)...)
-	table = append(table, record{{"unit", s.Unit}, {"states", states(s)}, {"comment", wrap(s.Comment)}}...)
+	table = append(table, record{{"unit", s.Unit}, {"states", states(s)}, {"when", conditions(s)}, {"comment", wrap(s.Comment)}}...)
 	if c := s.Counter; c != nil && c.Modulus > 0 {
 		table = append(table, entry{"counter", record{{"first", c.First}, {"modulus", c.Modulus}, {"step", c.Step}}})
 	}
@@ -63,6 +74,9 @@ func fieldTable(f can.Field) record {
 // scaleEntries gives a decimal scale and offset as whole numbers over a power
 // of ten. Three steps of 0.1 are then exactly the 0.3 that a filter compares with.
 func scaleEntries(scale, offset float64) record {
+	if scale == 1 && offset == 0 {
+		return nil
+	}
 	const mostDigits = 9 // beyond which a 24-bit value times the scale is no longer exact
 	for digits := range mostDigits + 1 {
 		divisor := math.Pow10(digits)
@@ -80,10 +94,6 @@ func states(s *dbc.Signal) list {
 		raw := strconv.FormatUint(uint64(state.Raw), 10)
 		if s.Field.Signed {
 			raw = strconv.FormatInt(state.Raw, 10)
-			// Files name a signed field's states by either reading of their bits.
-			if uint64(state.Raw) <= s.Field.Mask() {
-				raw = strconv.FormatInt(s.Field.Int(uint64(state.Raw)), 10)
-			}
 		}
 		pairs = append(pairs, list{raw, state.Name})
 	}
@@ -92,10 +102,9 @@ func states(s *dbc.Signal) list {
 
 // conditions gives each multiplexer that selects the signal, directly or
 // through another, with the ranges in which it does.
-func conditions(s *dbc.Signal, signals []*dbc.Signal) list {
+func conditions(s *dbc.Signal) list {
 	var all list
-	// The bound ends a circle of multiplexers.
-	for when := s.When; when != nil && len(all) < len(signals); when = when.Multiplexer.When {
+	for when := s.When; when != nil; when = when.Multiplexer.When {
 		var ranges list
 		for _, r := range when.Ranges {
 			ranges = append(ranges, list{float64(r.From), float64(r.To)})

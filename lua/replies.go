@@ -1,23 +1,61 @@
 package lua
 
-import "github.com/actt-pcap/actt-pcap/dbc"
+import (
+	"maps"
+	"slices"
+	"strings"
 
-// replyEntries describes the diagnostic replies that the files' signals were matched with.
-func replyEntries(files []*dbc.File, names fieldNames) record {
-	var values lines
-	seen := map[string]bool{}
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/dissector/obd"
+)
+
+// pidTables describes the standard PIDs, whose values are the fields actt.obd.<name>.
+func pidTables(names fieldNames) lines {
+	var tables lines
+	for _, pid := range obd.PIDs() {
+		var values lines
+		for _, v := range pid.Values {
+			values = append(values, signalTable(pidSignal(v), names.take("obd", v.Name)))
+		}
+		tables = append(tables, record{{"pid", pid.Number}, {"length", pid.Length}, {"values", values}})
+	}
+	return tables
+}
+
+// pidSignal treats the bit that says whether a car has the value as its multiplexer.
+func pidSignal(v obd.Value) *dbc.Signal {
+	s := &dbc.Signal{Name: v.Name, Field: v.Field, Scale: v.Scale, Offset: v.Offset, Unit: v.Unit}
+	for _, raw := range slices.Sorted(maps.Keys(v.States)) {
+		s.States = append(s.States, dbc.State{Raw: raw, Name: v.States[raw]})
+	}
+	if v.Supported.Length > 0 {
+		s.When = &dbc.Selection{Multiplexer: &dbc.Signal{Field: v.Supported}, Ranges: []dbc.Range{{From: 1, To: 1}}}
+	}
+	return s
+}
+
+// replyTables describes the makers' own values that signals follow, as the fields actt.reply.<name>.
+func replyTables(files []*dbc.File, names fieldNames) lines {
+	references := map[string]*dbc.Reference{}
 	for _, file := range files {
 		for _, m := range file.Messages {
 			for _, s := range m.Signals {
-				r := s.Reference
-				if r == nil || r.Reply == "" || r.Field.Length == 0 || seen[r.Key] {
-					continue
+				if r := s.Reference; r != nil && r.Reply != "" && r.Field.Length > 0 && !isStandard(r.Reply) {
+					references[r.Key] = r
 				}
-				seen[r.Key] = true
-				value := &dbc.Signal{Name: r.Name, Field: r.Field, Scale: r.Scale, Offset: r.Offset, Unit: r.Unit}
-				values = append(values, append(signalTable(value, names.take("reply", r.Name)), entry{"reply", r.Reply}))
 			}
 		}
 	}
-	return record{{"references", values}}
+	var tables lines
+	for _, key := range slices.Sorted(maps.Keys(references)) {
+		r := references[key]
+		s := &dbc.Signal{Name: r.Name, Field: r.Field, Scale: r.Scale, Offset: r.Offset, Unit: r.Unit}
+		tables = append(tables, append(signalTable(s, names.take("reply", r.Name)), entry{"reply", r.Reply}))
+	}
+	return tables
+}
+
+// isStandard tells a reply of service 01, or of a DID that mirrors one, by its key.
+func isStandard(reply string) bool {
+	return strings.Contains(reply, ":01:") || strings.Contains(reply, ":22:F4")
 }

@@ -8,28 +8,10 @@ local broadcast = {}
 local message_field = protocol.field(ProtoField.string("actt.message", "Message"))
 local short_frame = protocol.expert("short_frame", "Frame is shorter than its message", "MALFORMED", "NOTE")
 
--- The Info column has room for few values: those of the best rank that a message has, and of the one after it.
-local RANKS = {match = 1, related = 2, multiplexer = 3, unknown = 4}
-
-local function summarised(signals)
-    local chosen = {}
-    for rank = 1, RANKS.unknown do
-        if rank == RANKS.multiplexer and #chosen > 0 then
-            break
-        end
-        for _, s in ipairs(signals) do
-            if RANKS[s.kind or "match"] == rank then
-                chosen[#chosen + 1] = s
-            end
-        end
-    end
-    return chosen
-end
-
 local function set_columns(message, pinfo, bytes, fault)
     local values = {}
-    for _, s in ipairs(message.summarised) do
-        if signal.is_present(s, bytes) then
+    for _, s in ipairs(message.signals) do
+        if s.summary and signal.is_present(s, bytes) then
             values[#values + 1] = signal.summary(s, bytes)
         end
     end
@@ -63,6 +45,7 @@ local function dissect(message, tvb, pinfo, root, bytes, bus)
     if protocol.has_columns(pinfo) then
         set_columns(message, pinfo, bytes, shown_fault)
     end
+    return true
 end
 
 -- Makes a message of the model a handler.
@@ -72,7 +55,7 @@ function broadcast.prepare(message)
         signal.prepare(s)
         s.check = integrity.check_for(s, message)
     end
-    message.summarised, message.dissect = summarised(message.signals), dissect
+    message.dissect = dissect
     return message
 end
 

@@ -14,7 +14,7 @@ if shared then
     end
 else
     shared = {proto = Proto("actt", "CAN signals (actt-pcap)")}
-    shared.proto.prefs.bus = Pref.string("Bus", "", "The bus of a capture that does not name its interfaces")
+    shared.proto.prefs.bus = Pref.string("Bus", "", "Take every frame to be of this bus, whatever its interface")
     function shared.proto.dissector(tvb, pinfo, tree)
         return shared.dissect(tvb, pinfo, tree)
     end

@@ -7,7 +7,7 @@ local signal = {}
 local format = string.format
 
 local function is_integer(s)
-    return not s.float and s.scale == s.divisor and s.offset == 0
+    return not s.float and not s.scale
 end
 
 local function new_field(s)
@@ -72,7 +72,7 @@ end
 local function describe(s, bytes)
     local raw = s.read(bytes)
     local raw_text = s.read_wide and tostring(s.read_wide(bytes)) or format("%.10g", raw)
-    local value = s.exact and s.exact(bytes) or (raw * s.scale + s.offset) / s.divisor
+    local value = s.scale and (raw * s.scale + s.offset) / s.divisor or s.exact and s.exact(bytes) or raw
     return value, (s.exact and raw_text or format("%.10g", value)) .. s.suffix, raw_text, s.state_names[raw_text]
 end
 
