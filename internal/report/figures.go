@@ -1,0 +1,123 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/analysis"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// figureSet is what the page draws beyond the document.
+type figureSet struct {
+	// References is by key.
+	References map[string]*series `json:"references"`
+	// Messages is in the document's order, bus after bus.
+	Messages []figure `json:"messages"`
+}
+
+// figure is what the page draws of one message.
+type figure struct {
+	// Lines has an entry for each signal, which is nil if it is not drawn.
+	Lines []*series `json:"lines"`
+	Pages []muxPage `json:"pages,omitempty"`
+}
+
+// muxPage is the bit grid of the frames in which a multiplexer selects some signals.
+type muxPage struct {
+	Signals []int  `json:"signals"`
+	Frames  int    `json:"frames"`
+	First   string `json:"first_payload"`
+	Flips   []int  `json:"flips"`
+}
+
+// draw thins every line so that all of them fit the budget, in bytes.
+func draw(result *analysis.Result, budget int) (figureSet, []byte) {
+	var messages []*analysis.Message
+	for _, bus := range result.Buses {
+		messages = append(messages, bus.Messages...)
+	}
+	references := drawnReferences(result.References, messages)
+
+	var demands []demand
+	for _, r := range references {
+		demands = append(demands, referenceDemand(r))
+	}
+	for _, m := range messages {
+		for group := range groupsOf(m) {
+			for _, at := range group.drawn() {
+				demands = append(demands, group.demand(at))
+			}
+		}
+	}
+	p := painter{pointsPerShare: pointsPerShare(demands, budget)}
+
+	set := figureSet{References: map[string]*series{}, Messages: make([]figure, len(messages))}
+	for _, r := range references {
+		set.References[r.Key] = p.reference(r)
+	}
+	for i, m := range messages {
+		set.Messages[i] = p.message(m)
+	}
+	return set, p.points
+}
+
+// drawnReferences is those that a signal follows, and those that were measured: a known signal has its own line.
+func drawnReferences(references []*trace.Reference, messages []*analysis.Message) []*trace.Reference {
+	followed := map[string]bool{}
+	for _, m := range messages {
+		for _, s := range m.Signals {
+			if s.Fit != nil {
+				followed[s.Fit.Reference] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(references), func(r *trace.Reference) bool {
+		return !followed[r.Key] && strings.HasPrefix(r.Key, "dbc:")
+	})
+}
+
+func referenceDemand(r *trace.Reference) demand {
+	d := newDemand(len(r.Values), floatBits)
+	d.shares = fitShares
+	return d
+}
+
+// painter collects the points of all lines.
+type painter struct {
+	pointsPerShare int
+	points         []byte
+}
+
+func (p *painter) reference(r *trace.Reference) (drawn *series) {
+	runs := runsOf(r.Times)
+	line := newThinner(p.points, referenceDemand(r).bucket(p.pointsPerShare, activeSeconds(r.Times, runs)), true)
+	addReference(line, r, runs)
+	drawn, p.points = line.finish()
+	return drawn
+}
+
+func (p *painter) message(m *analysis.Message) figure {
+	out := figure{Lines: make([]*series, len(m.Signals))}
+	for group := range groupsOf(m) {
+		frames := group.frames
+		if frames != m.Trace {
+			first := fmt.Sprintf("%X", frames.Payload(0, nil))
+			out.Pages = append(out.Pages, muxPage{group.signals, frames.Len(), first, group.flips})
+		}
+		// A message that is sent on events holds its value through any silence.
+		runs := []run{{0, frames.Len()}}
+		if m.Model.CycleTime > 0 {
+			runs = runsOf(frames.Times)
+		}
+		seconds := activeSeconds(frames.Times, runs)
+		for _, at := range group.drawn() {
+			signal := m.Signals[at].Model
+			line := newThinner(p.points, group.demand(at).bucket(p.pointsPerShare, seconds), isFloat(signal))
+			addSignal(line, frames, runs, signal)
+			out.Lines[at], p.points = line.finish()
+		}
+	}
+	return out
+}

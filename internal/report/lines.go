@@ -1,0 +1,127 @@
+package report
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// run is samples from up to but not including to, with no silence among them.
+type run struct{ from, to int }
+
+const (
+	// A silence is this many times the usual interval,
+	silentIntervals = 10
+	// and at least this share of the whole, which also bounds the number of runs.
+	silentShare = 0.005
+)
+
+// runsOf cuts periodic samples at their silences, across which a line would invent values.
+func runsOf(times []float64) []run {
+	if len(times) == 0 {
+		return nil
+	}
+	silence := max(silentIntervals*usualInterval(times), silentShare*(times[len(times)-1]-times[0]))
+	runs := []run{{0, len(times)}}
+	for i := 1; i < len(times); i++ {
+		if times[i]-times[i-1] > silence {
+			runs[len(runs)-1].to = i
+			runs = append(runs, run{i, len(times)})
+		}
+	}
+	return runs
+}
+
+// usualInterval is an upper quartile, so that the pauses between bursts count as usual.
+func usualInterval(times []float64) float64 {
+	const samples = 101
+	intervals := []float64{0}
+	for i := 1; i < len(times); i += len(times)/samples | 1 {
+		intervals = append(intervals, times[i]-times[i-1])
+	}
+	slices.Sort(intervals)
+	return intervals[len(intervals)*3/4]
+}
+
+// activeSeconds is the time that the runs cover.
+func activeSeconds(times []float64, runs []run) (seconds float64) {
+	for _, r := range runs {
+		seconds += times[r.to-1] - times[r.from]
+	}
+	return seconds
+}
+
+// exactBits is the widest number whose steps a browser's doubles add up without error.
+const exactBits = 50
+
+func isFloat(s *dbc.Signal) bool { return s.Float || s.Field.Length > exactBits }
+
+// signalDemand bounds a signal's changes by the flips of its bits.
+func signalDemand(s *dbc.Signal, frames int, flips []int) demand {
+	var moving uint64
+	changes := 0
+	for i := range s.Field.Length {
+		if count := flips[s.Field.Bit(i)]; count > 0 {
+			moving |= 1 << i
+			changes += count
+		}
+	}
+	width := bits.Len64(moving)
+	if isFloat(s) {
+		width = floatBits
+	}
+	return newDemand(min(changes, frames), width)
+}
+
+// addSignal gives the thinner the number in the signal's field at each change.
+func addSignal(line *thinner, t *trace.Trace, runs []run, s *dbc.Signal) {
+	column, number := t.Column(s.Field), numberOf(s)
+	for _, r := range runs {
+		before := ^column.Raw(r.from)
+		for i := r.from; i < r.to; i++ {
+			if raw := column.Raw(i); raw != before {
+				before = raw
+				line.add(t.Times[i], number(raw))
+			}
+		}
+		line.add(t.Times[r.to-1], math.NaN())
+	}
+}
+
+// numberOf reads a raw value as its number before scale and offset, or as NaN if it is no measurement.
+func numberOf(s *dbc.Signal) func(raw uint64) float64 {
+	field := s.Field
+	switch {
+	case s.Float && field.Length == floatBits:
+		return func(raw uint64) float64 { return float64(math.Float32frombits(uint32(raw))) }
+	case s.Float:
+		return math.Float64frombits
+	}
+	var markers []uint64
+	for _, state := range s.States {
+		if state.Name == dbc.NotAvailable {
+			markers = append(markers, uint64(state.Raw)&field.Mask())
+		}
+	}
+	return func(raw uint64) float64 {
+		if slices.Contains(markers, raw) {
+			return math.NaN()
+		}
+		return field.Number(raw)
+	}
+}
+
+// addReference gives the thinner every sample within the drive, since a reference is not known between them.
+func addReference(line *thinner, r *trace.Reference, runs []run) {
+	for _, run := range runs {
+		for i := run.from; i < run.to; i++ {
+			if r.Times[i] >= 0 {
+				line.add(r.Times[i], r.Values[i])
+			}
+		}
+		line.add(max(0, r.Times[run.to-1]), math.NaN())
+	}
+}

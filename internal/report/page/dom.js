@@ -1,0 +1,59 @@
+// Building the page. Text only ever goes in as text nodes and attribute values.
+
+/** el("a.one.two", {href}, ...children) makes an element. The attributes may be left out; empty children are. */
+function el(spec, ...children) {
+  const [tag, ...classes] = spec.split(".");
+  const node = document.createElement(tag);
+  node.classList.add(...classes);
+  const attributes = children[0]?.constructor === Object ? children.shift() : {};
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else node.setAttribute(name, value);
+  }
+  for (const child of children.flat(Infinity)) if (child) node.append(child);
+  return node;
+}
+
+function byId(id) {
+  return document.getElementById(id);
+}
+
+function copyButton(label, text, title = text) {
+  return el("button.copy", { title: `Copy ${title}`, "aria-label": `Copy ${title}`, onclick: () => copy(text, title) }, label);
+}
+
+async function copy(text, title) {
+  try {
+    await navigator.clipboard.writeText(text);
+    toast(`Copied ${title}`);
+  } catch {
+    prompt("Copy this:", text); // A page served over plain HTTP has no clipboard.
+  }
+}
+
+let toastTimer;
+
+function toast(text) {
+  byId("toast").textContent = text;
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => byId("toast").replaceChildren(), 2500);
+}
+
+function badge(kind) {
+  return el(`span.badge.${kind}`, { title: KINDS[kind].meaning }, kind);
+}
+
+/** A bar of a summary's bits. Its parts differ in lightness and pattern, not only in hue. */
+function bitBar(summary) {
+  return el("span.bar", { "aria-hidden": true },
+    bitShares(summary).map(({ name, bits }) => bits && el(`span.${name}`, { style: `flex-grow:${bits}` })));
+}
+
+function bitShares(summary) {
+  return [
+    { name: "matched", label: "matched", bits: summary.matched_bits },
+    { name: "integrity", label: "counters and checksums", bits: summary.integrity_bits },
+    { name: "open", label: "unknown", bits: summary.unknown_bits - summary.integrity_bits },
+    { name: "constant", label: "constant", bits: summary.constant_bits },
+  ];
+}

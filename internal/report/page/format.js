@@ -1,0 +1,64 @@
+// Numbers and evidence in words.
+
+function count(n, noun) {
+  return `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+}
+
+function percent(part, whole) {
+  return `${((100 * part) / (whole || 1)).toFixed(1)}%`;
+}
+
+/** A number to so many digits, but with all those before the point. */
+function number(value, digits = 6) {
+  const whole = Math.abs(value) >= 10 ** digits && Math.abs(value) < 1e16;
+  return String(whole ? Math.round(value) : Number(value.toPrecision(digits))).replace("-", "−");
+}
+
+function quantity(value, unit, digits) {
+  return `${number(value, digits)} ${unit}`.trim();
+}
+
+function formula(scale, offset, unit, digits) {
+  const times = scale === 1 ? "" : ` × ${number(scale, digits)}`;
+  const plus = offset === 0 ? "" : ` ${offset < 0 ? "−" : "+"} ${number(Math.abs(offset), digits)}`;
+  return `${unit ? `${unit} = ` : ""}raw${times}${plus}`;
+}
+
+function lag(seconds) {
+  return Math.abs(seconds) < 1 ? `${number(Math.round(seconds * 1000))} ms` : `${number(seconds, 3)} s`;
+}
+
+/** Seconds as h:mm:ss, with as many decimals as tell times a step apart. */
+function clock(seconds, step) {
+  const decimals = Math.min(3, Math.max(0, Math.ceil(-Math.log10(step))));
+  const rounded = Number(seconds.toFixed(decimals));
+  const minutes = Math.floor(rounded / 60);
+  const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, "0");
+  if (minutes < 60) return `${minutes}:${rest}`;
+  return `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}:${rest}`;
+}
+
+function layout(signal) {
+  const parts = [count(signal.length, "bit")];
+  if (signal.float) parts.push("float");
+  else if (signal.signed) parts.push("signed");
+  if (new Set(signal.bits.map((bit) => bit >> 3)).size > 1) parts.push(signal.byte_order === "intel" ? "Intel" : "Motorola");
+  return parts.join(", ");
+}
+
+function selection({ multiplexer, ranges }) {
+  return `${multiplexer} = ${ranges.map(([from, to]) => (from === to ? from : `${from}–${to}`)).join(", ")}`;
+}
+
+/** What the number in a signal's field means. */
+function reading(signal, raw) {
+  if (Number.isNaN(raw)) return "no value";
+  const state = signal.states?.find((s) => s.raw === raw);
+  if (state) return `${state.name} (raw ${number(raw)})`;
+  if (!isScaled(signal)) return number(raw);
+  return `${quantity(raw * signal.scale + signal.offset, signal.unit)} (raw ${number(raw)})`;
+}
+
+function isScaled(signal) {
+  return signal.scale !== 1 || signal.offset !== 0 || signal.unit !== "";
+}

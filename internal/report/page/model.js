@@ -1,0 +1,77 @@
+// The report's data: drive.json's document, with each part linked to its lines and to what it names.
+
+const KINDS = {
+  match: { meaning: "It is that quantity, in its units" },
+  related: { meaning: "It moves with that quantity, and keeps raw units" },
+  known: { meaning: "A person wrote it" },
+  counter: { meaning: "It takes a fixed step with every frame", structural: true },
+  checksum: { meaning: "It follows from the frame's other bits", structural: true },
+  multiplexer: { meaning: "Its value selects other signals", structural: true },
+  unknown: { meaning: "It changes, but follows no reference" },
+};
+
+const COLOURS = 6; // --colour-0 and up in the style sheet
+
+async function unpack(id) {
+  const text = atob(byId(id).textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  byId(id).remove();
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
+}
+
+async function loadDrive() {
+  const [{ result, figures }, points] = await Promise.all([
+    unpack("content").then((response) => response.json()),
+    unpack("points").then((response) => response.arrayBuffer()),
+  ]);
+  const lineOf = (place) => place && new Series(points, place);
+  const references = new Map(result.references.map((r) => [r.key, { ...r, line: lineOf(figures.references[r.key]) }]));
+
+  const messages = [];
+  for (const [busIndex, bus] of result.buses.entries()) {
+    for (const message of bus.messages) {
+      const { lines, pages = [] } = figures.messages[messages.length];
+      message.bus = result.buses.length > 1 ? bus.name || `bus${busIndex}` : "";
+      message.anchor = message.bus ? `${message.bus}-${message.id}` : message.id;
+      message.pages = pages;
+      message.signals.forEach((signal, i) => linkSignal(signal, message, lineOf(lines[i]), references));
+      labelSignals(message.signals);
+      messages.push(message);
+    }
+  }
+  return { ...result, references: [...references.values()], messages, signals: messages.flatMap((m) => m.signals) };
+}
+
+function linkSignal(signal, message, line, references) {
+  if (!Object.hasOwn(KINDS, signal.kind)) signal.kind = "known";
+  signal.message = message;
+  signal.anchor = `${message.anchor}.${signal.name}`;
+  signal.line = line;
+  signal.reference = references.get(signal.fit?.reference);
+  signal.runnerUp = references.get(signal.fit?.runner_up);
+  signal.bits = bitsOf(signal);
+}
+
+/** A field's bits by their DBC numbers, the most significant first. */
+function bitsOf({ start, length, byte_order }) {
+  return Array.from({ length }, (_, i) => (byte_order === "intel" ? start + length - 1 - i : ((start ^ 7) + i) ^ 7));
+}
+
+/** Gives each signal a colour, and letters that tell it from the others without colour. */
+function labelSignals(signals) {
+  const letters = (n) => (n >= 26 ? letters(Math.floor(n / 26) - 1) : "") + String.fromCharCode(65 + (n % 26));
+  let coloured = 0;
+  for (const [i, signal] of signals.entries()) {
+    signal.letter = letters(i);
+    signal.colour = KINDS[signal.kind].structural ? "var(--structure)" : `var(--colour-${coloured++ % COLOURS})`;
+  }
+}
+
+function linkTo(part, ...content) {
+  return el("a", { href: `#${encodeURIComponent(part.anchor)}` }, content);
+}
+
+function placeOf(message) {
+  return `${message.bus} ${message.id}`.trim();
+}

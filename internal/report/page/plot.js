@@ -1,0 +1,169 @@
+// Plots. Only those on the screen are drawn, and only those hold pixels.
+
+const PIXELS_PER_TICK = 90;
+
+class Plots {
+  #all = new WeakMap();
+  #visible = new Set();
+  #frame = 0;
+  #watcher = new IntersectionObserver((entries) => entries.forEach((e) => this.#watch(e)), { rootMargin: "200px" });
+
+  constructor(time) {
+    this.time = time;
+    time.addEventListener("zoom", () => this.redraw());
+    time.addEventListener("cursor", () => this.#visible.forEach((plot) => plot.drawCursor()));
+    addEventListener("resize", () => this.redraw());
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redraw());
+  }
+
+  /** Makes a plot, and gives its element. */
+  add(options) {
+    const plot = new Plot(this.time, options);
+    this.#all.set(plot.element, plot);
+    this.#watcher.observe(plot.element);
+    return plot.element;
+  }
+
+  redraw() {
+    cancelAnimationFrame(this.#frame);
+    this.#frame = requestAnimationFrame(() => this.#visible.forEach((plot) => plot.draw()));
+  }
+
+  #watch({ target, isIntersecting }) {
+    const plot = this.#all.get(target);
+    if (isIntersecting) {
+      this.#visible.add(plot);
+      plot.draw();
+    } else {
+      this.#visible.delete(plot);
+      plot.canvas.width = 0;
+    }
+  }
+}
+
+/**
+ * Lines over time. A line is {series, colour, scale, offset, shift, sampled, wide}: a sampled one
+ * is joined point to point, any other holds its value; a wide one is a band to draw others over.
+ * A whole plot always shows the whole drive. readout(time) gives the text at the cursor.
+ */
+class Plot {
+  constructor(time, { lines = [], size, label, whole, axis, readout }) {
+    Object.assign(this, { time, whole, readout });
+    this.lines = lines.map((line) => ({ scale: 1, offset: 0, shift: 0, ...line }));
+    this.canvas = el("canvas", { width: 0 });
+    this.cursor = el("div.cursor", { hidden: "" });
+    this.tip = el("div.tip", { hidden: "" });
+    this.view = whole && el("div.view", { hidden: "" });
+    this.range = el("div.range", { "aria-hidden": true });
+    this.axis = axis && el("div.axis", { "aria-hidden": true });
+    const access = { tabindex: 0, role: "group", "aria-label": label, "aria-describedby": "plot-help" };
+    this.area = el("div.area", access, this.canvas, this.view, this.cursor, this.tip);
+    this.area.onfocus = () => this.tip.setAttribute("aria-live", "polite");
+    this.area.onblur = () => this.tip.removeAttribute("aria-live");
+    this.element = el(`div.plot.${size}`, this.range, this.area, this.axis);
+    time.control(this.area, () => this.span);
+  }
+
+  get span() {
+    return this.whole ? [0, this.time.duration] : [this.time.from, this.time.to];
+  }
+
+  /** A time's place, from 0 at the left edge to 1 at the right. */
+  share(time) {
+    const [from, to] = this.span;
+    return (time - from) / (to - from);
+  }
+
+  draw() {
+    const { clientWidth: width, clientHeight: height } = this.area;
+    this.canvas.width = width * devicePixelRatio;
+    this.canvas.height = height * devicePixelRatio;
+    const pen = this.canvas.getContext("2d");
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    this.#drawTicks(pen, width, height);
+
+    const MARGIN = 4;
+    const [low, high] = this.#extent();
+    const y = (value) => (high > low ? MARGIN + ((high - value) / (high - low)) * (height - 2 * MARGIN) : height / 2);
+    for (const line of this.lines) this.#drawLine(pen, line, (time) => this.share(time) * width, y);
+    const labels = high > low ? [high, low] : high === low ? [high] : [];
+    this.range.replaceChildren(...labels.map((value) => el("span", axisLabel(value, high - low))));
+    if (this.view) {
+      this.view.hidden = this.time.span === this.time.duration;
+      this.#cover(this.view, this.time.from, this.time.to);
+    }
+    this.drawCursor();
+  }
+
+  #drawTicks(pen, width, height) {
+    const ticks = timeTicks(...this.span, width / PIXELS_PER_TICK);
+    pen.fillStyle = this.#resolve("var(--grid)");
+    for (const { time } of ticks) pen.fillRect(Math.round(this.share(time) * width), 0, 1, height);
+    const fitting = ticks.filter(({ time }) => (1 - this.share(time)) * width > PIXELS_PER_TICK / 2);
+    this.axis?.replaceChildren(...fitting.map(({ time, label }) => el("span", { style: `left:${100 * this.share(time)}%` }, label)));
+  }
+
+  /** A canvas knows no CSS variables. */
+  #resolve(colour) {
+    this.canvas.style.color = colour;
+    return getComputedStyle(this.canvas).color;
+  }
+
+  #extent() {
+    const [from, to] = this.span;
+    let [low, high] = [Infinity, -Infinity];
+    for (const { series, scale, offset, shift, sampled } of this.lines) {
+      const { times, values } = series.points;
+      for (let [i, last] = series.indexesOver(from - shift, to - shift); i <= last; i++) {
+        if (!sampled && times[i] + shift > to) break;
+        const value = values[i] * scale + offset;
+        if (value < low) low = value;
+        if (value > high) high = value;
+      }
+    }
+    return [low, high];
+  }
+
+  #drawLine(pen, { series, colour, scale, offset, shift, sampled, wide }, x, y) {
+    const { times, values } = series.points;
+    const [from, to] = this.span;
+    // Within a thinned stretch nothing is known to hold, so its points are joined too.
+    const joinedWithin = sampled ? Infinity : 2 * series.bucket;
+    pen.beginPath();
+    let before = NaN;
+    for (let [i, last] = series.indexesOver(from - shift, to - shift); i <= last; i++) {
+      const [across, up] = [x(times[i] + shift), Number.isNaN(values[i]) ? NaN : y(values[i] * scale + offset)];
+      if (Number.isNaN(before)) pen.moveTo(across - 0.01, up); // The offset makes a lone point a dot.
+      else if (Number.isNaN(up) || times[i] - times[i - 1] > joinedWithin) pen.lineTo(across, before);
+      pen.lineTo(across, up); // A canvas ignores NaN.
+      before = up;
+    }
+    Object.assign(pen, { strokeStyle: this.#resolve(colour), lineWidth: wide ? 6 : 1.3, lineJoin: "round", lineCap: "round" });
+    pen.stroke();
+  }
+
+  drawCursor() {
+    const { cursor, anchor } = this.time;
+    const share = this.share(cursor);
+    this.cursor.hidden = cursor === null || share < 0 || share > 1;
+    this.tip.hidden = this.cursor.hidden || !this.readout;
+    if (this.cursor.hidden) return;
+    this.#cover(this.cursor, cursor, anchor ?? cursor);
+    this.tip.textContent = this.readout?.(cursor);
+    this.tip.style.left = `${100 * share}%`;
+    this.tip.classList.toggle("left", share > 0.5);
+  }
+
+  #cover(element, ...times) {
+    const shares = times.map((time) => Math.min(1, Math.max(0, this.share(time))));
+    element.style.left = `${100 * Math.min(...shares)}%`;
+    element.style.width = `${100 * Math.abs(shares[1] - shares[0])}%`;
+  }
+}
+
+/** A value to a hundredth of the plot's range, in a narrow margin. */
+function axisLabel(value, range) {
+  if (Math.abs(value) >= 1e7) return value.toExponential(1).replace("+", "").replace("-", "−");
+  if (range === 0) return number(value, 4);
+  return number(Number(value.toFixed(Math.min(5, Math.max(0, 2 - Math.floor(Math.log10(range)))))));
+}

@@ -1,0 +1,110 @@
+/** The stretch of time and the cursor that all plots share. */
+class TimeView extends EventTarget {
+  static SHORTEST = 0.05;
+
+  from = 0;
+  /** The time under the pointer, or null. */
+  cursor = null;
+  /** Where a drag began, or null. */
+  anchor = null;
+
+  constructor(duration) {
+    super();
+    this.to = this.duration = Math.max(duration, TimeView.SHORTEST);
+  }
+
+  get span() {
+    return this.to - this.from;
+  }
+
+  show(from, to) {
+    const span = Math.min(this.duration, Math.max(TimeView.SHORTEST, to - from));
+    this.from = Math.min(this.duration - span, Math.max(0, from));
+    this.to = this.from + span;
+    this.dispatchEvent(new Event("zoom"));
+  }
+
+  showAll() {
+    this.show(0, this.duration);
+  }
+
+  zoom(factor, around = this.cursor ?? this.from + this.span / 2) {
+    this.show(around - (around - this.from) / factor, around + (this.to - around) / factor);
+  }
+
+  pan(seconds) {
+    this.show(this.from + seconds, this.to + seconds);
+  }
+
+  point(cursor, anchor = null) {
+    Object.assign(this, { cursor, anchor });
+    this.dispatchEvent(new Event("cursor"));
+  }
+
+  /** Moves the cursor by a share of the view, which follows it. */
+  step(share) {
+    const time = Math.min(this.duration, Math.max(0, (this.cursor ?? this.from) + share * this.span));
+    if (time < this.from || time > this.to) this.pan(share * this.span);
+    this.point(time);
+  }
+
+  /** Lets the pointer and the keys work on a plot's area, whose ends span() gives. */
+  control(area, span) {
+    const LEAST_DRAG = 4; // pixels; less is a click
+    const timeAt = (event) => {
+      const box = area.getBoundingClientRect();
+      const [from, to] = span();
+      return from + (to - from) * Math.min(1, Math.max(0, (event.clientX - box.left) / box.width));
+    };
+    let startX;
+    area.onpointerdown = (event) => {
+      if (event.button !== 0) return;
+      startX = event.clientX;
+      area.setPointerCapture(event.pointerId);
+      this.point(timeAt(event), timeAt(event));
+    };
+    area.onpointermove = (event) => this.point(timeAt(event), this.anchor);
+    area.onpointerup = (event) => {
+      const ends = [this.anchor, timeAt(event)];
+      if (this.anchor !== null && Math.abs(event.clientX - startX) >= LEAST_DRAG) this.show(Math.min(...ends), Math.max(...ends));
+      this.point(timeAt(event));
+    };
+    area.onpointerleave = area.onpointercancel = () => this.point(null);
+    area.ondblclick = () => this.showAll();
+    area.onkeydown = (event) => this.#press(event);
+    area.addEventListener("wheel", (event) => this.#wheel(event, timeAt(event)), { passive: false });
+  }
+
+  #press(event) {
+    const move = (direction) => (event.shiftKey ? this.pan((direction * this.span) / 4) : this.step(direction / 100));
+    const action = {
+      ArrowLeft: () => move(-1),
+      ArrowRight: () => move(1),
+      "+": () => this.zoom(2),
+      "=": () => this.zoom(2),
+      "-": () => this.zoom(1 / 2),
+      0: () => this.showAll(),
+      Escape: () => this.point(null),
+    }[event.key];
+    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+
+  /** A pinch or Ctrl with the wheel zooms. The wheel alone is left to scroll the page. */
+  #wheel(event, time) {
+    if (!event.ctrlKey) return;
+    event.preventDefault();
+    this.zoom(Math.exp(-event.deltaY / 200), time);
+  }
+}
+
+/** Round times between two, about that many of them. */
+function timeTicks(from, to, wanted) {
+  const steps = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
+  const least = (to - from) / Math.max(1, wanted);
+  const step = steps.find((s) => s >= least) ?? 3600 * Math.ceil(least / 3600);
+  const ticks = [];
+  for (let n = Math.ceil(from / step); n * step <= to; n++) ticks.push({ time: n * step, label: clock(n * step, step) });
+  return ticks;
+}

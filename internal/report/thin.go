@@ -1,0 +1,112 @@
+package report
+
+import (
+	"encoding/binary"
+	"math"
+)
+
+// series is a line's place in the report's points. page/series.js reads it.
+//
+// A point is a varint of twice the ticks since the point before, plus one if
+// the line breaks off there; and unless it does, a signed varint of the
+// value's step. A value holds until the next point.
+type series struct {
+	From int `json:"from"`
+	To   int `json:"to"`
+	// Tick is in seconds.
+	Tick float64 `json:"tick"`
+	// Bucket is the seconds of which only the extremes are left, or 0 if nothing was left out.
+	Bucket float64 `json:"bucket"`
+	// Float tells that the values are the bits of 32-bit floats.
+	Float bool `json:"float,omitempty"`
+}
+
+const (
+	finestTick = 0.001
+	// With this many ticks to a bucket, a point in the next bucket has a time of one byte.
+	ticksPerBucket = 32
+)
+
+// point is a value from a time on. NaN is no value.
+type point struct{ time, value float64 }
+
+// thinner encodes a line. Of each bucket of time it keeps the lowest and the
+// highest point, and the last if that holds for longer than a bucket.
+type thinner struct {
+	series
+	out []byte
+
+	// The open bucket.
+	end             float64
+	low, high, last point
+
+	// The last point written.
+	ticks, number int64
+}
+
+func newThinner(out []byte, bucket float64, float bool) *thinner {
+	t := &thinner{out: out, end: math.Inf(-1)}
+	t.series = series{From: len(out), Tick: max(finestTick, bucket/ticksPerBucket), Bucket: bucket, Float: float}
+	return t
+}
+
+// add takes the next point. Times must not fall.
+func (t *thinner) add(time, value float64) {
+	p := point{time, value}
+	switch {
+	case time >= t.end:
+		t.closeBucket(time >= t.end+t.Bucket)
+		t.end, t.low, t.high = time+t.Bucket, p, p
+	case value < t.low.value:
+		t.low = p
+	case value > t.high.value:
+		t.high = p
+	case math.IsNaN(t.low.value):
+		t.low, t.high = p, p
+	}
+	t.last = p
+}
+
+func (t *thinner) closeBucket(keepLast bool) {
+	if math.IsInf(t.end, -1) {
+		return
+	}
+	first, second := t.low, t.high
+	if second.time < first.time {
+		first, second = second, first
+	}
+	t.write(first)
+	if !same(second, first) {
+		t.write(second)
+	}
+	if keepLast && !same(t.last, second) {
+		t.write(t.last)
+	}
+}
+
+func same(a, b point) bool {
+	return a.time == b.time && math.Float64bits(a.value) == math.Float64bits(b.value)
+}
+
+func (t *thinner) write(p point) {
+	ticks := max(t.ticks, int64(p.time/t.Tick+0.5))
+	step := uint64(ticks-t.ticks) << 1
+	t.ticks = ticks
+	if math.IsNaN(p.value) {
+		t.out = binary.AppendUvarint(t.out, step|1)
+		return
+	}
+	number := int64(p.value)
+	if t.Float {
+		number = int64(math.Float32bits(float32(p.value)))
+	}
+	t.out = binary.AppendVarint(binary.AppendUvarint(t.out, step), number-t.number)
+	t.number = number
+}
+
+// finish gives the line, and the points with the line's appended.
+func (t *thinner) finish() (*series, []byte) {
+	t.closeBucket(true)
+	t.To = len(t.out)
+	return new(t.series), t.out
+}
