@@ -64,8 +64,7 @@ func selected(t *trace.Trace, when *dbc.Selection) *trace.Trace {
 	var frames []int
 	column := t.Column(when.Multiplexer.Field)
 	for i := range t.Len() {
-		raw := column.Raw(i)
-		if slices.ContainsFunc(when.Ranges, func(r dbc.Range) bool { return r.From <= raw && raw <= r.To }) {
+		if when.Selects(column.Raw(i)) {
 			frames = append(frames, i)
 		}
 	}

@@ -139,6 +139,10 @@ func describeSignal(message *dbc.Message, s *analysis.Signal) Signal {
 		ranges := each(when.Ranges, func(r dbc.Range) [2]uint64 { return [2]uint64{r.From, r.To} })
 		out.When = &Selection{Multiplexer: when.Multiplexer.Name, Ranges: ranges}
 	}
+	if formula := model.Checksum; formula != nil {
+		function := strings.ToLower("checksum_" + message.ID.String())
+		out.Checksum = &Checksum{formula.String(), formula.Explain(), formula.C(function), formula.Python(function)}
+	}
 	return out
 }
 
