@@ -1,0 +1,126 @@
+package capture
+
+import (
+	"io"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/capture/internal/format"
+)
+
+const (
+	// batchFrames makes handing over cheap, and keeps a batch within a core's cache.
+	batchFrames = 4096
+	// batches lets either side run ahead while the other is held up.
+	batches = 8
+)
+
+// batch is a run of frames with their payloads.
+type batch struct {
+	frames   []can.Frame
+	payloads []byte
+	findings findings // as they stood after the last frame
+}
+
+// feed parses a capture on a goroutine of its own, and hands the frames over in batches.
+type feed struct {
+	full, free    chan *batch
+	stopped, done chan struct{}
+
+	// The rest is the goroutine's.
+	filling *batch
+	made    int
+	report  format.Report
+	clock   clock
+}
+
+func startFeed(from *origin, keepClock bool) (*feed, findings, error) {
+	f := &feed{
+		full: make(chan *batch, batches), free: make(chan *batch, batches),
+		stopped: make(chan struct{}), done: make(chan struct{}),
+	}
+	f.filling = f.emptyBatch()
+	file, err := from.open(f.flush)
+	if err != nil {
+		return nil, findings{}, err
+	}
+	reader, err := format.Open(file, &f.report)
+	if err != nil {
+		_ = file.Close() // Nothing was written to it.
+		return nil, findings{}, err
+	}
+	found := findings{report: f.report}
+	go f.run(reader, file, keepClock)
+	return f, found, nil
+}
+
+func (f *feed) run(reader format.Reader, file io.Closer, keepClock bool) {
+	defer close(f.done)
+	defer file.Close()
+	var frame can.Frame
+	for f.filling != nil {
+		err := reader.Next(&frame)
+		b := f.filling // A pipe may have flushed meanwhile.
+		if b == nil {
+			return
+		}
+		if err != nil {
+			f.send(err)
+			return
+		}
+		if !keepClock {
+			f.clock.steady(&frame)
+		}
+		at := len(b.payloads)
+		b.payloads = append(b.payloads, frame.Data...)
+		frame.Data = b.payloads[at:len(b.payloads):len(b.payloads)]
+		b.frames = append(b.frames, frame)
+		if len(b.frames) == batchFrames {
+			f.flush()
+		}
+	}
+}
+
+// flush hands over the frames read so far, if there are any.
+func (f *feed) flush() {
+	if f.filling != nil && len(f.filling.frames) > 0 {
+		f.send(nil)
+		f.filling = f.emptyBatch()
+	}
+}
+
+// send never waits, since the channel has room for every batch.
+func (f *feed) send(end error) {
+	f.filling.findings = findings{report: f.report, jumps: f.clock.jumps, end: end}
+	f.full <- f.filling
+}
+
+// emptyBatch waits for a batch to fill. It is nil once the feed is stopped.
+func (f *feed) emptyBatch() *batch {
+	if len(f.free) == 0 && f.made < batches {
+		f.made++
+		return &batch{
+			frames:   make([]can.Frame, 0, batchFrames),
+			payloads: make([]byte, 0, batchFrames*can.MaxClassicLength),
+		}
+	}
+	select {
+	case b := <-f.free:
+		b.frames, b.payloads = b.frames[:0], b.payloads[:0]
+		return b
+	case <-f.stopped:
+		return nil
+	}
+}
+
+// exchange takes back a used batch, if any, and waits for the next.
+func (f *feed) exchange(used *batch) *batch {
+	if used != nil {
+		f.free <- used
+	}
+	return <-f.full
+}
+
+func (f *feed) stop() {
+	close(f.stopped)
+	<-f.done
+}

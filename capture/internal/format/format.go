@@ -1,0 +1,128 @@
+// Package format reads the frames of one capture, whose format it tells by content.
+package format
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+const (
+	// maxRecord bounds a packet or block. Wireshark refuses far shorter ones on most link types.
+	maxRecord = 1 << 20
+	// bufferSize lets a whole record be looked at before it is read.
+	bufferSize = maxRecord
+	// magicLength is enough to tell the binary formats apart, and no frame is written in less.
+	magicLength = 4
+)
+
+// Reader yields the data frames of a capture and counts all else in its Report.
+type Reader interface {
+	// Next sets all of the frame but its File. The data is valid until the next call.
+	// The end is io.EOF, or a *Damage if the rest cannot be read.
+	Next(*can.Frame) error
+}
+
+// Open tells the format of r, and reads no further than that needs.
+func Open(r io.Reader, report *Report) (Reader, error) {
+	in, compression, err := decompress(r)
+	if err != nil {
+		return nil, err
+	}
+	reader, err := openPlain(in, report)
+	if compression != "" {
+		report.Format += ", " + compression
+	}
+	return reader, err
+}
+
+func openPlain(in *bufio.Reader, report *Report) (Reader, error) {
+	magic, err := in.Peek(magicLength)
+	switch {
+	case len(magic) == 0 && errors.Is(err, io.EOF):
+		return nil, errors.New("it is empty")
+	case err != nil && !errors.Is(err, io.EOF):
+		return nil, headerError(err)
+	case pcapOrder(magic) != nil:
+		return openPcap(in, pcapOrder(magic), report)
+	case string(magic) == sectionMagic:
+		return openPcapng(in, report)
+	}
+	for _, other := range refused {
+		if bytes.HasPrefix(magic, []byte(other.magic)) {
+			return nil, errors.New(other.advice)
+		}
+	}
+	return nil, errUnknown
+}
+
+var errUnknown = errors.New("not a capture in a known format. Those are pcap, pcapng, candump's log and screen output, " +
+	"Vector ASC and BLF, PEAK TRC, and the CSV of SavvyCAN, GVRET, cabana and python-can; plain, gzip or zstd")
+
+const mf4Advice = "MF4 is not read: convert it with CSS Electronics' mdf2asc, " +
+	"or with 'python3 -m can.logconvert IN.mf4 OUT.log' (python-can 4.2 or later, with asammdf)"
+
+// refused is the formats that are recognised, only to say what to do with them.
+var refused = []struct{ magic, advice string }{
+	{"MDF ", mf4Advice},
+	{"UnFi", mf4Advice}, // "UnFinMF ": a logger lost power before it finished the file
+	{"PK\x03\x04", "a zip archive or a spreadsheet: unpack it, or save it as CSV"},
+	{"\xFD7zX", "xz is not read: unpack it with 'xz -d'"},
+	{"BZh", "bzip2 is not read: unpack it with 'bzip2 -d'"},
+	{"\x04\x22\x4D\x18", "lz4 is not read: unpack it with 'lz4 -d'"},
+	{gzipMagic, "compressed twice: unpack it once with 'gzip -d'"},
+	{zstdMagic, "compressed twice: unpack it once with 'zstd -d'"},
+}
+
+// Damage ends a capture early. The frames before it are good.
+type Damage struct {
+	Place string // "packet 812"
+	Cause error
+}
+
+func (d *Damage) Error() string {
+	if errors.Is(d.Cause, io.ErrUnexpectedEOF) || errors.Is(d.Cause, errZeros) {
+		return "cut off at " + d.Place + ", as by a power loss"
+	}
+	return fmt.Sprintf("damaged at %s: %v", d.Place, d.Cause)
+}
+
+func (d *Damage) Unwrap() error { return d.Cause }
+
+var errZeros = errors.New("zeros in place of a record")
+
+// fatal marks an error that is no damage to read up to: a failing disk, a wrong checksum, a limit.
+type fatal struct{ error }
+
+func (f fatal) Unwrap() error { return f.error }
+
+// endAt is what Next returns for an error met at the nth packet, line or object.
+func endAt(unit string, n uint32, err error) error {
+	if errors.Is(err, io.EOF) || errors.As(err, new(fatal)) {
+		return err
+	}
+	return &Damage{Place: fmt.Sprintf("%s %d", unit, n), Cause: err}
+}
+
+// headerError words an error met before the first record.
+func headerError(err error) error {
+	switch {
+	case errors.As(err, new(fatal)):
+		return err
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		return errors.New("cut off inside its header, before any frame")
+	}
+	return fmt.Errorf("its header is damaged: %w", err)
+}
+
+// midRecord is the error for an end of input that comes inside a record.
+func midRecord(err error) error {
+	if errors.Is(err, io.EOF) {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}

@@ -1,0 +1,115 @@
+package capture
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"sync/atomic"
+)
+
+// origin is where an input's bytes come from: a file, which can be read again, or a pipe.
+type origin struct {
+	name string
+	path string // empty for standard input
+	info fs.FileInfo
+	size int64
+	// pipe is nil for a file.
+	pipe *pipe
+	// spooled tells that path is a temporary copy of a pipe.
+	spooled bool
+	read    atomic.Int64
+}
+
+func newOrigin(ctx context.Context, path string, stdin io.Reader) (*origin, error) {
+	if path == "-" {
+		if stdin == nil {
+			return nil, errors.New("there is no standard input to read")
+		}
+		open := func() (io.ReadCloser, error) { return io.NopCloser(stdin), nil }
+		return &origin{name: "standard input", pipe: newPipe(ctx, open)}, nil
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, named(path, err)
+	}
+	o := &origin{name: path, path: path, info: info}
+	switch {
+	case info.IsDir():
+		return nil, fmt.Errorf("%s is a folder: name the captures in it", path)
+	case info.Mode().IsRegular():
+		o.size = info.Size()
+	default:
+		o.pipe = newPipe(ctx, func() (io.ReadCloser, error) { return os.Open(path) })
+	}
+	return o, nil
+}
+
+// named puts a file's name before an error, once.
+func named(name string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+func (o *origin) isPipe() bool { return o.pipe != nil }
+
+func (o *origin) same(other *origin) bool {
+	if o.info == nil || other.info == nil {
+		return o.info == other.info
+	}
+	return os.SameFile(o.info, other.info)
+}
+
+// open starts reading. A pipe calls beforeWait whenever it may have to wait for its writer.
+func (o *origin) open(beforeWait func()) (io.ReadCloser, error) {
+	if o.isPipe() {
+		o.pipe.beforeWait = beforeWait
+		return counter{io.NopCloser(o.pipe), &o.read}, nil
+	}
+	o.read.Store(0)
+	file, err := os.Open(o.path)
+	if err != nil {
+		return nil, err
+	}
+	return counter{file, &o.read}, nil
+}
+
+// spool turns a pipe into a temporary file, so that it can be read twice.
+func (o *origin) spool() error {
+	if !o.isPipe() {
+		return nil
+	}
+	file, err := os.CreateTemp("", "actt-pcap-*")
+	if err == nil {
+		o.path, o.spooled = file.Name(), true
+		o.size, err = io.Copy(file, o.pipe)
+		o.pipe, err = nil, errors.Join(err, file.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("%s: cannot keep it in a temporary file: %w", o.name, err)
+	}
+	return nil
+}
+
+func (o *origin) discard() error {
+	if !o.spooled {
+		return nil
+	}
+	o.spooled = false
+	return os.Remove(o.path)
+}
+
+type counter struct {
+	io.ReadCloser
+	read *atomic.Int64
+}
+
+func (c counter) Read(p []byte) (int, error) {
+	n, err := c.ReadCloser.Read(p)
+	c.read.Add(int64(n))
+	return n, err
+}
