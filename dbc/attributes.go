@@ -15,9 +15,18 @@ const (
 	attributeBus         = "ActtBus"
 	attributeDiagnostics = "ActtDiagnosticIds"
 	attributeSeal        = "ActtFingerprint"
+	attributeMessage     = "ActtMessage"
 	attributeKind        = "ActtKind"
 	attributeReference   = "ActtReference"
 	attributeDetails     = "ActtDetails"
+)
+
+// The attributes of other tools that the reader heeds.
+const (
+	attributeLongMessageName = "SystemMessageLongSymbol"
+	attributeLongSignalName  = "SystemSignalLongSymbol"
+	// canmatrix gives a start value to signals unasked, so it is no sign of a person's work.
+	attributeStartValue = "GenSigStartValue"
 )
 
 // ownDialect is that of a file that we begin. Vector's tools number the FD formats 14 and 15.
@@ -37,6 +46,7 @@ var definitions = []struct{ object, name, values, fallback string }{
 	{"", attributeBusType, "STRING", `""`},
 	{"BO_ ", attributeCycleTime, "INT 0 2147483647", "0"},
 	{"BO_ ", attributeFrameFormat, `ENUM "` + strings.Join(ownDialect.frameFormats, `","`) + `"`, quote(ownDialect.defaultFormat)},
+	{"BO_ ", attributeMessage, "STRING", `""`},
 	{"SG_ ", attributeKind, "STRING", `""`},
 	{"SG_ ", attributeReference, "STRING", `""`},
 	{"SG_ ", attributeDetails, "STRING", `""`},

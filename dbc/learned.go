@@ -35,7 +35,7 @@ func (s *Signal) facts() tag {
 		t.set(keyCounter, fmt.Sprintf("%d..%d+%d", c.First, c.First+c.Modulus-1, c.Step))
 	}
 	if s.Checksum != nil {
-		t.set(keyChecksum, fmt.Sprint(s.Checksum))
+		t.set(keyChecksum, s.Checksum.String())
 	}
 	if s.Seen != nil {
 		t.set(keySeen, fmt.Sprintf("%s..%s/%X", number(s.Seen.Min), number(s.Seen.Max), s.Seen.Moving))

@@ -98,10 +98,11 @@ func (r *renderer) message(m *Message, fileFacts tag) {
 	r.add(o, sectionMessages, "BO_ %s %s: %d %s", r.address(o), m.Name, m.Length, cmp.Or(m.Sender, noNode))
 	var t tag
 	if !m.Foreign {
-		t = append(m.facts(), fileFacts...)
+		t = m.facts()
 		t.set(keyFingerprint, unlessEdited(m.Edited, m.fingerprint()))
 	}
-	r.comment(o, m.Comment, t)
+	r.comment(o, m.Comment, append(t, fileFacts...))
+	r.tagAttribute(o, attributeMessage, t)
 	if m.CycleTime > 0 {
 		r.attribute(o, attributeCycleTime, number(wholeCycleTime(m.CycleTime)))
 	}
@@ -138,9 +139,7 @@ func (r *renderer) signal(m *Message, s *Signal) {
 	r.textAttribute(o, attributeReference, t.get(keyReference))
 	t.set(keyKind, "")
 	t.set(keyReference, "")
-	if len(t) > 0 {
-		r.attribute(o, attributeDetails, `"`+t.String()+`"`)
-	}
+	r.tagAttribute(o, attributeDetails, t)
 	if len(s.States) > 0 {
 		r.add(o, sectionStates, "VAL_ %s %s;", r.address(o), statesText(s))
 	}
@@ -212,6 +211,12 @@ func (r *renderer) attribute(o owner, name, value string) {
 func (r *renderer) textAttribute(o owner, name, value string) {
 	if value != "" {
 		r.attribute(o, name, `"`+escape(value)+`"`)
+	}
+}
+
+func (r *renderer) tagAttribute(o owner, name string, t tag) {
+	if len(t) > 0 {
+		r.attribute(o, name, `"`+t.String()+`"`)
 	}
 }
 

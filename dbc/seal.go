@@ -31,6 +31,6 @@ func isSealed(text string) bool { return sealStatement.MatchString(text) && seal
 // package's, which replacing it would lose.
 func (f *File) Edited() bool { return f.edited }
 
-// Sealed reports whether the file that was read is just as Write left it. It
-// can still hold people's work, if it is a copy: see Seal.
-func (f *File) Sealed() bool { return f.sealed && f.source != nil }
+// Sealed reports whether the file that was read is just as this package wrote
+// it. It can still hold people's work, if WriteCopy wrote it.
+func (f *File) Sealed() bool { return f.sealed }

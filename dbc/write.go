@@ -1,35 +1,66 @@
 package dbc
 
 import (
-	"cmp"
+	"bytes"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
 )
 
-// Write writes the file so that strict readers take it, or tells what in the
-// model they would refuse. Units, comments and the names of states are written
-// in ASCII, without quotes or backslashes: °C becomes degC. All else reads back exactly.
-func (f *File) Write(w io.Writer) error {
-	if err := f.validate(func(owner) bool { return true }); err != nil {
+// emptyFile is what a file that was not read grows from. CANdb++ needs all four statements.
+const emptyFile = "VERSION \"\"\n\nNS_ :\n\nBS_:\n\nBU_:\n"
+
+// Write writes the file. If it was read, only the statements of messages and
+// signals that have changed since are written anew: all else stays byte for
+// byte, with its defects and in its encoding.
+//
+// What it writes anew is fit for strict readers, or else it fails. Units,
+// comments and the names of states become one line of ASCII without quotes or
+// backslashes, so °C reads back as degC. All else reads back exactly.
+func (f *File) Write(w io.Writer) error { return f.write(w, !f.edited) }
+
+// WriteCopy is Write for a second file that the original outlives. It adds a
+// fingerprint, by which Sealed can later tell that nobody has touched the copy.
+func (f *File) WriteCopy(w io.Writer) error { return f.write(w, true) }
+
+func (f *File) write(w io.Writer, sealed bool) error {
+	source := f.source
+	if source == nil {
+		source = []byte(emptyFile)
+	}
+	original, err := read(source)
+	if err != nil {
+		return err
+	}
+	p := newPatch(original, f, sealed)
+	if err := f.validate(p.redefines); err != nil {
 		return fmt.Errorf("cannot write a valid DBC: %w", err)
 	}
-	lines := append([]line{blankSeal}, ownDialect.render(f)...)
-	lines = append(lines, define(lines)...)
-	slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(a.section, b.section) })
-	var out strings.Builder
-	out.WriteString("VERSION \"\"\n\nNS_ :\n\nBS_:\n\nBU_:")
-	for i, l := range lines {
-		if i == 0 || l.section != lines[i-1].section || l.section == sectionMessages && l.signal == "" {
-			out.WriteString("\n")
-		}
-		out.WriteString("\n")
-		if l.section == sectionMessages && l.signal != "" {
-			out.WriteString(" ")
-		}
-		out.WriteString(l.text)
+	text := p.apply()
+	if sealed {
+		text = seal(text)
 	}
-	_, err := io.WriteString(w, seal(out.String()+"\n"))
+	content := []byte(text)
+	if text == original.text {
+		content = source
+	} else if utf16 := utf16Of(source); utf16 != nil {
+		if content, err = utf16.NewEncoder().Bytes(content); err != nil {
+			return err
+		}
+	}
+	_, err = w.Write(content)
 	return err
+}
+
+// utf16Of is nil unless the data starts with UTF-16's byte order mark.
+func utf16Of(data []byte) encoding.Encoding {
+	switch {
+	case bytes.HasPrefix(data, []byte("\xFF\xFE")):
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case bytes.HasPrefix(data, []byte("\xFE\xFF")):
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
 }

@@ -1,0 +1,174 @@
+package dbc
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// patch is the smallest change that makes a file's text say what a model says.
+// It writes both the model that was read and the new one, and compares the
+// two: so how the file spells what has not changed plays no part.
+type patch struct {
+	statements []statement
+	lineEnd    string
+	// before and after are the old and the new model's statements.
+	before, after map[slot]string
+	// place is the index of each slot's last statement.
+	place map[slot]int
+	// lastMessage is the index of the last statement that defines a message or a signal.
+	lastMessage int
+	// inserted is the new statements that follow the statement with that index.
+	inserted map[int][]line
+}
+
+func newPatch(original *reader, f *File, sealed bool) *patch {
+	p := &patch{
+		statements: original.statements, lineEnd: "\n",
+		before: map[slot]string{}, after: map[slot]string{}, place: map[slot]int{}, inserted: map[int][]line{},
+	}
+	if at := strings.IndexAny(original.text, lineEnds); at >= 0 && original.text[at] == '\r' {
+		p.lineEnd = original.text[at : at+1]
+		if strings.HasPrefix(original.text[at:], "\r\n") {
+			p.lineEnd = "\r\n"
+		}
+	}
+	for i, s := range p.statements {
+		if s.owned {
+			p.place[s.slot] = i
+		}
+		if s.keyword == "BO_" || s.keyword == "SG_" {
+			p.lastMessage = i
+		}
+	}
+	for _, l := range original.render(original.file) {
+		p.before[l.slot] = l.text
+	}
+	lines := original.render(f)
+	for _, l := range lines {
+		p.after[l.slot] = l.text
+	}
+	p.insert(lines, sealed)
+	return p
+}
+
+// redefines reports whether the line that defines a message or a signal is written anew.
+func (p *patch) redefines(o owner) bool {
+	definition := slot{owner: o, section: sectionMessages}
+	return p.before[definition] != p.after[definition]
+}
+
+// insert finds places for the statements that the file lacks. Attributes that
+// an editor dropped come back only for what has changed.
+func (p *patch) insert(lines []line, sealed bool) {
+	changed := map[owner]bool{{}: sealed}
+	for _, l := range lines {
+		if p.before[l.slot] != l.text {
+			changed[l.owner], changed[owner{}] = true, true
+		}
+	}
+	if sealed {
+		lines = append([]line{blankSeal}, lines...)
+	}
+	lines = slices.DeleteFunc(lines, func(l line) bool { return !p.has(l.slot) && !changed[l.owner] })
+	lines = append(lines, define(slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return p.has(l.slot) }))...)
+	slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(a.section, b.section) })
+	anchor := 0
+	for i, l := range lines {
+		if i == 0 || l.section != lines[i-1].section {
+			anchor = p.firstAnchor(l.section)
+		}
+		if at := p.place[l.slot]; !p.has(l.slot) {
+			if l.section == sectionMessages && l.signal == "" {
+				anchor = p.messageEnd(anchor)
+			}
+			anchor = p.lastOnLine(anchor)
+			p.inserted[anchor] = append(p.inserted[anchor], l)
+		} else if l.section == sectionMessages || at > p.lastMessage {
+			anchor = at
+		}
+	}
+}
+
+func (p *patch) has(s slot) bool {
+	_, found := p.place[s]
+	return found
+}
+
+// firstAnchor is the statement after which a section's first line goes. What
+// adds to a signal goes below all messages, since readers must know the signal by then.
+func (p *patch) firstAnchor(s section) int {
+	last := len(p.statements) - 2
+	if s == sectionMessages {
+		if first := slices.IndexFunc(p.statements, func(s statement) bool { return s.keyword == "BO_" }); first > 0 {
+			return first - 1
+		}
+	}
+	for last > p.lastMessage && p.statements[last].slot.section > s {
+		last--
+	}
+	return last
+}
+
+// messageEnd is the last signal's line in the message that the statement belongs to.
+func (p *patch) messageEnd(at int) int {
+	for next := at + 1; next <= p.lastMessage && p.statements[next].keyword != "BO_"; next++ {
+		if p.statements[next].keyword == "SG_" {
+			at = next
+		}
+	}
+	return at
+}
+
+func (p *patch) lastOnLine(at int) int {
+	for at > 0 && at+2 < len(p.statements) && !strings.ContainsAny(p.statements[at+1].space, lineEnds) {
+		at++
+	}
+	return at
+}
+
+func (p *patch) apply() string {
+	var out strings.Builder
+	for i, s := range p.statements {
+		if text, stays := p.revise(i); stays {
+			out.WriteString(s.space + text)
+		} else if at := strings.LastIndex(s.space, p.lineEnd); at >= 0 {
+			out.WriteString(s.space[:at])
+		}
+		last := s.slot.section
+		for _, l := range p.inserted[i] {
+			out.WriteString(p.spaceBefore(l, last) + l.text)
+			last = l.section
+		}
+		if len(p.inserted[i]) > 0 && !strings.ContainsAny(p.statements[i+1].space, lineEnds) {
+			out.WriteString(p.lineEnd)
+		}
+	}
+	return out.String()
+}
+
+func (p *patch) spaceBefore(l line, last section) string {
+	switch {
+	case l.section == sectionMessages && l.signal != "":
+		return p.lineEnd + " "
+	case l.section == sectionMessages || l.section != last:
+		return p.lineEnd + p.lineEnd
+	}
+	return p.lineEnd
+}
+
+// revise gives the new text of the statement with that index, or false if it goes.
+func (p *patch) revise(i int) (string, bool) {
+	s := p.statements[i]
+	if !s.owned || s.slot.attribute == attributeBusType {
+		return s.text, true
+	}
+	definition := slot{owner: s.slot.owner, section: sectionMessages}
+	if p.before[definition] != "" && p.after[definition] == "" {
+		return "", false
+	}
+	if after := p.after[s.slot]; after != p.before[s.slot] {
+		return after, after != "" && p.place[s.slot] == i
+	}
+	return s.text, true
+}
