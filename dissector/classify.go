@@ -4,12 +4,14 @@ import (
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dissector/obd"
 )
 
 // verdict is what is known of whether a sender carries diagnostics.
 type verdict struct {
 	undecided  bool
 	overruled  bool
+	expected   bool // a standard or a definition puts diagnostics on this ID
 	diagnostic bool
 	addressed  bool
 	// The sender's frames, read without and with an address byte.
@@ -21,13 +23,12 @@ func firstVerdict(id can.ID, options Options) verdict {
 		return verdict{overruled: true}
 	}
 	named := slices.Contains(options.Diagnostic, id)
-	return verdict{undecided: true, overruled: named, diagnostic: named}
+	defined := id != 0 && slices.ContainsFunc(options.Definitions, func(d obd.Definition) bool { return d.Request == id || d.Reply == id })
+	return verdict{undecided: true, overruled: named, diagnostic: named, expected: named || defined || reservedForDiagnostics(id)}
 }
 
 func (s *sender) watch(frame *can.Frame, asked askers) {
-	// A reserved ID is few frames among many, and worth watching to the end.
-	patient := s.overruled || reservedForDiagnostics(s.id)
-	watchPlain, watchAddressed := patient || !s.plain.hopeless(), patient || !s.withAddress.hopeless()
+	watchPlain, watchAddressed := s.expected || !s.plain.hopeless(), s.expected || !s.withAddress.hopeless()
 	if watchPlain {
 		s.plain.add(frame, frame.Data, asked)
 	}
@@ -42,7 +43,7 @@ func (s *sender) judge() {
 	if !s.undecided {
 		return
 	}
-	plain, addressed := s.plain.convinces(s.id), s.withAddress.convinces(s.id)
+	plain, addressed := s.plain.convinces(s.id, s.expected), s.withAddress.convinces(s.id, s.expected)
 	s.diagnostic = s.diagnostic || plain || addressed
 	s.addressed = addressed
 	if plain == addressed {
@@ -53,8 +54,8 @@ func (s *sender) judge() {
 // convinces reports whether the frames behave as diagnostics do. A broadcast
 // can pass for ISO-TP by chance, so it takes more: a partner that answers, long
 // messages that come whole, or two lesser signs together.
-func (p *probe) convinces(id can.ID) bool {
-	if reservedForDiagnostics(id) {
+func (p *probe) convinces(id can.ID, expected bool) bool {
+	if expected {
 		return 2*p.faults <= p.frames && p.faults+p.strays < p.frames && (p.messages() > 0 || p.frames < shortRun)
 	}
 	// One frame in ten may be damaged, or of a service that we do not know.

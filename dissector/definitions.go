@@ -3,6 +3,7 @@ package dissector
 import (
 	"slices"
 
+	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dissector/obd"
 )
 
@@ -16,16 +17,51 @@ func indexDefinitions(all []obd.Definition) definitions {
 	return index
 }
 
-// meaning gives the values in a series' replies, if they are known. The
-// standard comes first, since definition files repeat it with slips.
-func (d definitions) meaning(s *series) ([]obd.Value, bool) {
-	if standard, ok := obd.Standard(s.id); ok {
-		return standard.Values, true
+// meaning gives the values in a series' replies, if they are known.
+func (d definitions) meaning(s *series, length int) ([]obd.Value, bool) {
+	standard, isStandard := obd.Standard(s.id)
+	// Definition files repeat service 01, with slips.
+	if isStandard && s.id.Service == obd.CurrentData {
+		return standard.Values, len(standard.Values) == 0 || standard.Values[0].Field.Fits(length)
 	}
 	for _, definition := range slices.Backward(d[s.id]) {
-		if reply, ok := obd.ReplyID(definition.Request); definition.Reply == s.sender.id || definition.Reply == 0 && (!ok || reply == s.sender.id) {
+		if s.comesFrom(definition) {
 			return definition.Values, true
 		}
 	}
+	// Some makers put values of their own under the DIDs that should mirror service 01.
+	if isStandard && standard.Length == length {
+		return standard.Values, true
+	}
 	return nil, false
+}
+
+// replyOffsets is what makers add to a request's ID to get its reply's.
+var replyOffsets = []int{8, 3, 0x20, 0x6A, 0x400, -0x280}
+
+// comesFrom reports whether the series is of the ECU that the definition is for.
+func (s *series) comesFrom(d obd.Definition) bool {
+	const firstBMWReply = 0x600
+	id := s.sender.id
+	switch {
+	case d.Addressed && s.address == testerAddress:
+		return id == firstBMWReply+can.ID(d.Address) || id == d.Reply
+	case d.Addressed && (!s.sender.addressed || s.address != d.Address):
+		return false
+	case d.Reply != 0:
+		return id == d.Reply
+	case toAnyECU(d.Request):
+		return true
+	}
+	if reply, fixed := obd.ReplyID(d.Request); fixed {
+		return id == reply
+	}
+	if !toAnyECU(s.askedOn) {
+		return s.askedOn == d.Request
+	}
+	return slices.Contains(replyOffsets, int(id.Number())-int(d.Request.Number()))
+}
+
+func toAnyECU(request can.ID) bool {
+	return request == 0 || request == obd.Functional11 || request == obd.Functional29
 }

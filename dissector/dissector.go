@@ -55,7 +55,10 @@ func Read(source Source, options Options) (*trace.Drive, error) {
 	if len(r.senders.all) > 0 {
 		drive.Start, drive.Duration = time.Unix(0, r.start).UTC(), seconds(r.start, r.end)
 	}
-	drive.Replies, drive.References = replies.finish(source.Buses())
+	var err error
+	if drive.Replies, drive.References, err = replies.finish(source.Buses()); err != nil {
+		return nil, err
+	}
 	return drive, nil
 }
 

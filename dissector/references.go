@@ -15,7 +15,7 @@ import (
 const testerAddress = 0xF1
 
 // finish gives the replies and their references, sorted by key.
-func (r *replies) finish(busNames []string) ([]*trace.Reply, []*trace.Reference) {
+func (r *replies) finish(busNames []string) ([]*trace.Reply, []*trace.Reference, error) {
 	// Of the series that share a key, the fullest keeps it.
 	slices.SortStableFunc(r.all, func(a, b *series) int { return cmp.Compare(commonest(b.byLength).Len(), commonest(a.byLength).Len()) })
 	var replies []*trace.Reply
@@ -31,13 +31,16 @@ func (r *replies) finish(busNames []string) ([]*trace.Reply, []*trace.Reference)
 			reply.Key += ":@" + cmp.Or(busNames[s.sender.bus], fmt.Sprint(s.sender.bus))
 		}
 		byKey[reply.Key] = reply
-		var values []obd.Value
-		values, reply.Defined = definitions.meaning(s)
+		values, defined := definitions.meaning(s, reply.Data.Length)
+		reply.Defined = defined
+		if err := r.budget.spend(len(values) * reply.Data.Len() * wordBytes); err != nil {
+			return nil, nil, err
+		}
 		replies, references = append(replies, reply), append(references, referencesOf(reply, values)...)
 	}
 	slices.SortFunc(replies, func(a, b *trace.Reply) int { return cmp.Compare(a.Key, b.Key) })
 	slices.SortFunc(references, func(a, b *trace.Reference) int { return cmp.Compare(a.Key, b.Key) })
-	return replies, references
+	return replies, references, nil
 }
 
 func (s *series) key() string {

@@ -1,9 +1,11 @@
 package dissector
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dissector/isotp"
 	"github.com/actt-pcap/actt-pcap/dissector/obd"
 	"github.com/actt-pcap/actt-pcap/internal/text"
@@ -29,11 +31,14 @@ type series struct {
 	endpoint
 	id       obd.Identifier
 	byLength []*trace.Trace
+	// askedOn is the ID of the latest request that was seen, or 0.
+	askedOn can.ID
 }
 
 // question is a request to read values.
 type question struct {
 	time        int64
+	id          can.ID
 	identifiers []byte
 }
 
@@ -56,8 +61,8 @@ type replies struct {
 const (
 	// For the budget: what a channel or a trace takes, and what a slice header in Words does.
 	channelBytes, headerBytes = 512, 24
-	// growth allows for the spare room of appended columns, and for the references made from them.
-	growth = 3
+	// growth allows for the spare room of appended columns.
+	growth = 2
 	// longestQuestion is in bytes. Nobody asks for more than 32 DIDs at once.
 	longestQuestion = 64
 )
@@ -76,7 +81,7 @@ func (r *replies) add(frame *record, payload []byte) error {
 	}
 	c := r.channels[from]
 	if c == nil {
-		c = &channel{}
+		c = &channel{series: map[obd.Identifier]*series{}}
 		r.channels[from] = c
 		if err := r.budget.spend(channelBytes); err != nil {
 			return err
@@ -105,7 +110,7 @@ func (r *replies) message(from endpoint, c *channel, frame *record, message []by
 	switch role, service := roleOf(message); {
 	case role == request:
 		exchange.Requests++
-		r.noteQuestion(from.sender.bus, frame.time, service, message[1:])
+		r.noteQuestion(from.sender, frame.time, service, message[1:])
 	case role == negativeReply && message[2] == obd.Pending:
 		exchange.Pending++
 	case role == negativeReply:
@@ -116,8 +121,13 @@ func (r *replies) message(from endpoint, c *channel, frame *record, message []by
 			return nil
 		}
 		asked := r.askedFor(from.sender.bus, frame.time, service, message[1:])
-		for _, p := range c.splitter.split(service, message[1:], asked) {
-			if err := r.store(from, c, frame, p); err != nil {
+		for _, p := range c.splitter.split(service, message[1:], asked.identifiers) {
+			s, err := r.seriesOf(from, c, p.id)
+			if err != nil {
+				return err
+			}
+			s.askedOn = cmp.Or(asked.id, s.askedOn)
+			if err := r.store(s, frame, p.data); err != nil {
 				return err
 			}
 		}
@@ -125,7 +135,7 @@ func (r *replies) message(from endpoint, c *channel, frame *record, message []by
 	return nil
 }
 
-func (r *replies) noteQuestion(bus uint16, time int64, service obd.Service, identifiers []byte) {
+func (r *replies) noteQuestion(from *sender, time int64, service obd.Service, identifiers []byte) {
 	size := service.IdentifierLength()
 	if size == 0 || len(identifiers) > longestQuestion {
 		return
@@ -134,43 +144,44 @@ func (r *replies) noteQuestion(bus uint16, time int64, service obd.Service, iden
 		clear(r.questions)
 	}
 	for rest := identifiers; len(rest) >= size; rest = rest[size:] {
-		key := busIdentifier{bus, obd.Identifier{Service: service, Number: number(rest[:size])}}
-		r.questions[key] = question{time, append(r.questions[key].identifiers[:0], identifiers...)}
+		key := busIdentifier{from.bus, obd.Identifier{Service: service, Number: number(rest[:size])}}
+		r.questions[key] = question{time, from.id, append(r.questions[key].identifiers[:0], identifiers...)}
 	}
 }
 
-// askedFor gives the identifiers of the request that a reply answers, or nil if that was not seen.
-func (r *replies) askedFor(bus uint16, time int64, service obd.Service, reply []byte) []byte {
+// askedFor gives the request that a reply answers, which is empty if it was not seen.
+func (r *replies) askedFor(bus uint16, time int64, service obd.Service, reply []byte) question {
 	first := obd.Identifier{Service: service, Number: number(reply[:service.IdentifierLength()])}
 	if q, ok := r.questions[busIdentifier{bus, first}]; ok && time-q.time <= int64(replyWindow) {
-		return q.identifiers
+		return q
 	}
-	return nil
+	return question{}
 }
 
-func (r *replies) store(from endpoint, c *channel, frame *record, p part) error {
-	s := c.series[p.id]
-	if s == nil {
-		if len(r.all) == MaxReplies {
-			return fmt.Errorf("%w: its ECUs answer for more than %s different PIDs and DIDs", ErrLimit, text.Thousands(MaxReplies))
-		}
-		if c.series == nil {
-			c.series = map[obd.Identifier]*series{}
-		}
-		s = &series{endpoint: from, id: p.id}
-		c.series[p.id], r.all = s, append(r.all, s)
+func (r *replies) seriesOf(from endpoint, c *channel, id obd.Identifier) (*series, error) {
+	if s := c.series[id]; s != nil {
+		return s, nil
 	}
-	cost := growth * (len(p.data) + 2*wordBytes)
-	at := slices.IndexFunc(s.byLength, func(t *trace.Trace) bool { return t.Length == len(p.data) })
+	if len(r.all) == MaxReplies {
+		return nil, fmt.Errorf("%w: its ECUs answer for more than %s different PIDs and DIDs", ErrLimit, text.Thousands(MaxReplies))
+	}
+	s := &series{endpoint: from, id: id}
+	c.series[id], r.all = s, append(r.all, s)
+	return s, nil
+}
+
+func (r *replies) store(s *series, frame *record, data []byte) error {
+	cost := growth * (len(data) + 2*wordBytes)
+	at := slices.IndexFunc(s.byLength, func(t *trace.Trace) bool { return t.Length == len(data) })
 	if at < 0 {
-		at, s.byLength = len(s.byLength), append(s.byLength, trace.New(from.sender.id, len(p.data)))
-		cost += channelBytes + headerBytes*len(p.data)/wordBytes
+		at, s.byLength = len(s.byLength), append(s.byLength, trace.New(s.sender.id, len(data)))
+		cost += channelBytes + headerBytes*len(data)/wordBytes
 	}
 	t, time := s.byLength[at], seconds(r.start, frame.time)
 	if t.Len() > 0 {
 		time = max(time, t.Times[t.Len()-1])
 	}
-	t.Append(time, p.data)
+	t.Append(time, data)
 	if r.options.Numbers {
 		t.Numbers = append(t.Numbers, frame.number)
 	}

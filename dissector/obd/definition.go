@@ -1,6 +1,15 @@
 package obd
 
-import "github.com/actt-pcap/actt-pcap/can"
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/internal/text"
+)
 
 // Definition is a maker's own parameter, and the ECU that has it.
 type Definition struct {
@@ -12,6 +21,64 @@ type Definition struct {
 	Addressed bool
 	// Period is the seconds between requests that the file suggests, or 0.
 	Period float64
+	// NeedsSession tells that the ECU answers only once a diagnostic session has been opened.
+	NeedsSession bool
+}
+
+// MaxDefinitionBytes is the size of the largest definition file.
+const MaxDefinitionBytes = 16 << 20
+
+// ReadDefinitions reads an OBDb signal set or Torque's extended-PID CSV, told
+// apart by content. It leaves out what it cannot use, with a warning that gives the place.
+func ReadDefinitions(data []byte) (definitions []Definition, warnings []string, err error) {
+	if len(data) > MaxDefinitionBytes {
+		return nil, nil, fmt.Errorf("a definition file may have %d MB at most", MaxDefinitionBytes>>20)
+	}
+	if content := text.Decode(data); jsonStart.MatchString(content) {
+		definitions, warnings, err = readOBDb(content)
+	} else {
+		definitions, warnings, err = readTorque(data)
+	}
+	if err == nil && len(definitions) == 0 {
+		err = errors.New("it defines no value that can be used")
+	}
+	for _, d := range definitions {
+		settleSuffixes(d.Values)
+	}
+	return definitions, warnings, err
+}
+
+var (
+	jsonStart   = regexp.MustCompile(`^\s*(\{|\[\s*[\]{"])`)
+	notInSuffix = regexp.MustCompile(`[^A-Za-z0-9]+`)
+)
+
+// settleSuffixes makes the suffixes fit for keys, and different from each other.
+func settleSuffixes(values []Value) {
+	if len(values) == 1 {
+		values[0].Suffix = ""
+		return
+	}
+	taken := map[string]bool{"": true}
+	for i := range values {
+		suffix := strings.Trim(notInSuffix.ReplaceAllString(values[i].Suffix, "_"), "_")
+		for taken[suffix] {
+			suffix += "_" + strconv.Itoa(i+1)
+		}
+		values[i].Suffix, taken[suffix] = suffix, true
+	}
+}
+
+// parseIdentifier reads a service and its identifier in hex: "2212AB".
+func parseIdentifier(digits string) (Identifier, error) {
+	if len(digits) >= 2 {
+		service, _ := strconv.ParseUint(digits[:2], 16, 8)
+		size := Service(service).IdentifierLength()
+		if number, err := strconv.ParseUint(digits[2:], 16, 16); err == nil && size > 0 && len(digits) == 2+2*size {
+			return Identifier{Service(service), uint16(number)}, nil
+		}
+	}
+	return Identifier{}, fmt.Errorf("%q is not a request that reads: 01 or 21 with one byte, or 22 with two", digits)
 }
 
 // The IDs on which a request reaches every OBD-II ECU.

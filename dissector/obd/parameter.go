@@ -32,6 +32,8 @@ type Value struct {
 	// States names an enumeration's values.
 	States map[int64]string
 
+	// low and high clamp the value, if they differ.
+	low, high float64
 	// absent tells the values that stand for "no value".
 	absent func(value float64) bool
 	// formula stands in for Field, Scale and Offset.
@@ -52,7 +54,11 @@ func (v *Value) Decode(data []byte) (float64, bool) {
 
 func (v *Value) physical(raw uint64) float64 {
 	// The conversion keeps the multiplication and addition from being fused on some processors.
-	return float64(v.Field.Number(raw)*v.Scale) + v.Offset
+	value := float64(v.Field.Number(raw)*v.Scale) + v.Offset
+	if v.low < v.high {
+		return min(max(value, v.low), v.high)
+	}
+	return value
 }
 
 // Range is the lowest and highest value that the field can express, or zeros without a field.

@@ -1,0 +1,192 @@
+package obd
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dissector/isotp"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// obdbCommand is a request of an OBDb signal set. IDs and bytes are in hex.
+type obdbCommand struct {
+	Header   string            `json:"hdr"`
+	Reply    string            `json:"rax"`
+	Address  string            `json:"eax"`
+	Priority string            `json:"pri"`
+	Tester   string            `json:"tst"`
+	Session  string            `json:"din"`
+	Protocol string            `json:"proto"`
+	Command  map[string]string `json:"cmd"`
+	Period   float64           `json:"freq"`
+	Signals  []obdbSignal      `json:"signals"`
+}
+
+type obdbSignal struct {
+	ID     string     `json:"id"`
+	Name   string     `json:"name"`
+	Format obdbFormat `json:"fmt"`
+}
+
+type obdbFormat struct {
+	Start        int                        `json:"bix"` // from the top bit of the first byte
+	Length       int                        `json:"len"`
+	LittleEndian bool                       `json:"blsb"`
+	Signed       bool                       `json:"sign"`
+	Multiplier   float64                    `json:"mul"`
+	Divisor      float64                    `json:"div"`
+	Offset       float64                    `json:"add"`
+	Min          float64                    `json:"min"`
+	Max          float64                    `json:"max"`
+	NullMin      *float64                   `json:"nullmin"`
+	NullMax      *float64                   `json:"nullmax"`
+	Unit         string                     `json:"unit"`
+	States       map[string]json.RawMessage `json:"map"`
+}
+
+func readOBDb(content string) (definitions []Definition, warnings []string, err error) {
+	var file struct{ Commands []json.RawMessage }
+	var syntax *json.SyntaxError
+	if err := json.Unmarshal([]byte(content), &file); errors.As(err, &syntax) {
+		return nil, nil, fmt.Errorf("line %d: it is not valid JSON: %w", 1+strings.Count(content[:syntax.Offset], "\n"), err)
+	} else if err != nil || file.Commands == nil {
+		return nil, nil, errors.New(`it has no list of "commands": give an OBDb signal set, such as signalsets/v3/default.json`)
+	}
+	seen := map[string]int{}
+	for i, raw := range file.Commands {
+		warn := func(format string, args ...any) {
+			warnings = append(warnings, fmt.Sprintf("command %d: ", i+1)+fmt.Sprintf(format, args...))
+		}
+		d, err := readCommand(raw, warn)
+		if err != nil {
+			warn("left out: %v", err)
+		}
+		if len(d.Values) == 0 {
+			continue
+		}
+		request := fmt.Sprint(d.Request, d.Reply, d.Address, d.Identifier)
+		if at, again := seen[request]; again {
+			warn("%v on %v is defined again, as for another model year, and this one counts: delete it if it is not your car's", d.Identifier, d.Request)
+			definitions[at] = d
+			continue
+		}
+		seen[request], definitions = len(definitions), append(definitions, d)
+	}
+	return definitions, warnings, nil
+}
+
+func readCommand(raw json.RawMessage, warn func(string, ...any)) (d Definition, err error) {
+	var c obdbCommand
+	var mistyped *json.UnmarshalTypeError
+	if err := json.Unmarshal(raw, &c); errors.As(err, &mistyped) {
+		return d, fmt.Errorf("%q cannot be a %s", cmp.Or(mistyped.Field, "a command"), mistyped.Value)
+	}
+	if c.Protocol != "" && !strings.HasPrefix(c.Protocol, "15765") {
+		return d, fmt.Errorf("protocol %s is not CAN", c.Protocol)
+	}
+	if len(c.Command) != 1 {
+		return d, errors.New(`"cmd" must name one service, as in {"22": "12AB"}`)
+	}
+	for service, number := range c.Command {
+		if d.Identifier, err = parseIdentifier(service + number); err != nil {
+			return d, err
+		}
+	}
+	if err := c.locate(&d); err != nil {
+		return d, err
+	}
+	const defaultSession = "01"
+	d.Period, d.NeedsSession = c.Period, c.Session != "" && c.Session != defaultSession
+	for _, signal := range c.Signals {
+		if signal.Format.Unit == "ascii" {
+			continue
+		}
+		if value, err := signal.value(); err != nil {
+			warn("%s is left out: %v", cmp.Or(signal.ID, signal.Name, "a signal"), err)
+		} else {
+			d.Values = append(d.Values, value)
+		}
+	}
+	return d, nil
+}
+
+// locate fills in the IDs and the address. Of a 29-bit ID the file gives only some digits.
+func (c *obdbCommand) locate(d *Definition) (err error) {
+	request, reply := c.Header, c.Reply
+	if len(request) == 4 {
+		priority, tester := cmp.Or(c.Priority, "18"), cmp.Or(c.Tester, "F1")
+		request = priority + request + tester
+		if template := priority + "DA" + tester + "00"; reply != "" && len(reply) < len(template) {
+			reply = template[:len(template)-len(reply)] + reply
+		}
+	}
+	if d.Request, err = can.ParseID(request); err != nil {
+		return fmt.Errorf(`"hdr": %w`, err)
+	}
+	// An X in a reply's ID stands for any digit.
+	if reply != "" && !strings.ContainsAny(reply, "Xx") {
+		if d.Reply, err = can.ParseID(reply); err != nil {
+			return fmt.Errorf(`"rax": %w`, err)
+		}
+	}
+	if c.Address != "" {
+		address, err := strconv.ParseUint(c.Address, 16, 8)
+		if err != nil {
+			return fmt.Errorf(`"eax": %q is not a byte in hex`, c.Address)
+		}
+		d.Address, d.Addressed = byte(address), true
+	}
+	return nil
+}
+
+func (s obdbSignal) value() (Value, error) {
+	f := s.Format
+	v := Value{
+		Suffix: s.ID, Name: cmp.Or(s.Name, s.ID, "Unnamed"), Unit: unitSymbol(f.Unit),
+		Field: can.Field{Start: f.Start ^ 7, Length: f.Length, Signed: f.Signed},
+		Scale: cmp.Or(f.Multiplier, 1) / cmp.Or(f.Divisor, 1), Offset: f.Offset, low: f.Min, high: f.Max,
+	}
+	if f.Start > 8*isotp.MaxLength || !v.Field.Fits(isotp.MaxLength) {
+		return v, fmt.Errorf(`"bix" %d and "len" %d are not a field of 1 to %d bits`, f.Start, f.Length, can.MaxFieldLength)
+	}
+	if f.LittleEndian && f.Length > 8 {
+		if f.Start%8 != 0 || f.Length%8 != 0 {
+			return v, errors.New(`"blsb" needs whole bytes`)
+		}
+		v.Field.Start, v.Field.Order = f.Start, can.Intel
+	}
+	if low, high := v.Range(); v.Scale == 0 || math.IsInf(v.Scale, 0) || math.IsInf(high-low, 0) {
+		return v, errors.New(`"mul" and "div" give no usable scale`)
+	}
+	if f.NullMin != nil || f.NullMax != nil {
+		v.absent = func(value float64) bool {
+			return f.NullMin != nil && value <= *f.NullMin || f.NullMax != nil && value >= *f.NullMax
+		}
+	}
+	if states, coded := codedUnits[f.Unit]; coded || f.States != nil {
+		v.Measure, v.Unit, v.States = trace.Enumerated, "", states
+	}
+	if f.States != nil {
+		v.States = stateNames(f.States)
+	}
+	return v, nil
+}
+
+// stateNames reads a "map", whose entries are a name or an object with a name and a description.
+func stateNames(entries map[string]json.RawMessage) map[int64]string {
+	states := map[int64]string{}
+	for key, entry := range entries {
+		var state struct{ Value, Description string }
+		raw, err := strconv.ParseInt(key, 10, 64)
+		if err == nil && (json.Unmarshal(entry, &state.Value) == nil || json.Unmarshal(entry, &state) == nil) {
+			states[raw] = cmp.Or(state.Description, state.Value)
+		}
+	}
+	return states
+}
