@@ -1,0 +1,90 @@
+package integrity
+
+import (
+	"encoding/binary"
+	"iter"
+	"math"
+	"math/bits"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// bitMask is a set of payload bits, laid out as a payload.
+type bitMask []byte
+
+func movingBits(t *trace.Trace) bitMask {
+	var mask bitMask
+	for _, column := range t.Words {
+		var moved uint64
+		for _, word := range column {
+			moved |= word ^ column[0]
+		}
+		mask = binary.BigEndian.AppendUint64(mask, moved)
+	}
+	return mask[:t.Length]
+}
+
+func (m bitMask) has(bit int) bool { return m[bit/8]>>(bit%8)&1 == 1 }
+
+func (m bitMask) add(bit int) { m[bit/8] |= 1 << (bit % 8) }
+
+func (m bitMask) hasAll(f can.Field) bool { return f.Raw(m) == f.Mask() }
+
+func (m bitMask) count() (n int) {
+	for _, b := range m {
+		n += bits.OnesCount8(b)
+	}
+	return n
+}
+
+func (m bitMask) countIn(f can.Field) int { return bits.OnesCount64(f.Raw(m)) }
+
+// fieldFrom is the field with that least significant bit, if a payload of
+// that many bytes holds it. One within a byte is given in Motorola order only.
+func fieldFrom(low, length int, order can.ByteOrder, bytes int) (can.Field, bool) {
+	if order == can.Intel {
+		f := can.Field{Start: low, Length: length, Order: can.Intel}
+		return f, low%8+length > 8 && f.Fits(bytes)
+	}
+	f := can.Field{Start: (low ^ 7 - length + 1) ^ 7, Length: length}
+	return f, f.Start >= 0 && f.Fits(bytes)
+}
+
+// fieldsOf yields every field of that length whose least significant bit is a multiple of align.
+func fieldsOf(length, align, bytes int) iter.Seq[can.Field] {
+	return func(yield func(can.Field) bool) {
+		for low := 0; low < 8*bytes; low += align {
+			for _, order := range []can.ByteOrder{can.Motorola, can.Intel} {
+				if f, ok := fieldFrom(low, length, order, bytes); ok && !yield(f) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// spread yields up to count different numbers below n, so ordered that any
+// first few lie all over the range and keep step with no counter.
+func spread(n, count int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		stride := int(float64(n) / math.Phi)
+		for n > 0 && gcd(uint64(stride), uint64(n)) != 1 {
+			stride++
+		}
+		at := n / 2
+		for range min(n, count) {
+			if !yield(at) {
+				return
+			}
+			at = (at + stride) % n
+		}
+	}
+}
+
+func gcd(a, b uint64) uint64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}

@@ -1,0 +1,129 @@
+package integrity
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/checksum"
+)
+
+const (
+	// Steps to measure a field's surprise on: roughly, and closely enough to tell near ties.
+	quickSteps, carefulSteps = 96, 2048
+	// The bits of surprise that a usual place is worth.
+	lastByteBonus, firstByteBonus, alignedBonus = 0.2, 0.1, 0.3
+)
+
+// choose picks the checksums from readings, many of which are the same
+// relation solved for another field. It also gives frames that spoke against the best.
+func (s *sample) choose(readings []reading) (chosen []reading, missed []int) {
+	for _, r := range s.ranked(readings) {
+		if slices.ContainsFunc(chosen, r.restsOn) {
+			continue
+		}
+		misses := s.misses(r)
+		if len(missed) == 0 {
+			missed = misses
+		}
+		if r.held = s.Len() - len(misses); share(r.held, s.Len()) >= leastFramesHeld {
+			chosen = append(chosen, r)
+		}
+	}
+	slices.SortFunc(chosen, func(a, b reading) int { return cmp.Compare(a.field.Start, b.field.Start) })
+	return chosen, missed
+}
+
+func (r reading) restsOn(other reading) bool {
+	return r.field.Overlaps(other.field) || other.field.Raw(r.inputs) != 0 || r.field.Raw(other.inputs) != 0
+}
+
+// ranked puts first the readings that hold best, then those that assume
+// least, then those whose field changes least predictably: a checksum takes in
+// the changes of all its inputs.
+func (s *sample) ranked(readings []reading) []reading {
+	type key struct {
+		field     can.Field
+		operation checksum.Operation
+	}
+	scores := map[key]float64{}
+	score := func(r reading) float64 {
+		k := key{r.field, r.formula.Operation}
+		if _, ok := scores[k]; !ok {
+			scores[k] = s.surprise(k.field, k.operation, carefulSteps) + s.placeBonus(k.field)
+		}
+		return scores[k]
+	}
+	// Of one field's readings the one that holds best stands for it.
+	slices.SortStableFunc(readings, func(a, b reading) int {
+		return cmp.Or(cmp.Compare(b.weightedHold(), a.weightedHold()), cmp.Compare(a.freedom(), b.freedom()))
+	})
+	var best []reading
+	for _, r := range readings {
+		if !slices.ContainsFunc(best, func(b reading) bool { return b.field == r.field }) {
+			best = append(best, r)
+		}
+	}
+	slices.SortStableFunc(best, func(a, b reading) int {
+		return cmp.Or(cmp.Compare(a.freedom(), b.freedom()), cmp.Compare(score(b), score(a)))
+	})
+	return best
+}
+
+// weightedHold is the rows held, less those that free weights would absorb even if they were damaged.
+func (r reading) weightedHold() int {
+	const absorbed = 4
+	if r.hasFreeWeights() {
+		return r.rowsHeld - absorbed
+	}
+	return r.rowsHeld
+}
+
+// freedom grades how much a reading had to fit.
+func (r reading) freedom() int {
+	switch {
+	case r.formula.Operation == checksum.CRC:
+		return 0 // no other field of a CRC's relation has a CRC's form
+	case r.hasFreeWeights():
+		return 2
+	case r.formula.Selector.Length > 0:
+		return 3
+	}
+	return 1
+}
+
+func (m *message) placeBonus(f can.Field) (bonus float64) {
+	switch first, end := f.Bytes(); {
+	case end == m.Length:
+		bonus = lastByteBonus
+	case first == 0:
+		bonus = firstByteBonus
+	}
+	if isAligned(f) {
+		bonus += alignedBonus
+	}
+	return bonus
+}
+
+// surprise is the entropy, in bits, of a field's change from one frame to the
+// next, taken byte by byte on about count frames.
+func (m *message) surprise(f can.Field, operation checksum.Operation, count int) (entropy float64) {
+	var counts [checksum.MaxWidth / 8][256]uint16
+	column, used, total := m.Column(f), counts[:(f.Length+7)/8], 0
+	for i := range spread(m.Len()-1, count) {
+		change := difference(operation, column.Raw(i+1), column.Raw(i), f.Length)
+		for b := range used {
+			used[b][byte(change>>(8*b))]++
+		}
+		total++
+	}
+	for b := range used {
+		for _, n := range &used[b] {
+			if p := share(int(n), total); n > 0 {
+				entropy -= p * math.Log2(p)
+			}
+		}
+	}
+	return entropy
+}

@@ -1,0 +1,86 @@
+// Package integrity finds the counters and checksums with which senders protect their messages.
+//
+// Rules are fitted to a bounded sample of a message's frames, and then checked on all of them.
+package integrity
+
+import (
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/checksum"
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// Findings is one message's counters and checksums. No two share a bit.
+type Findings struct {
+	Counters  []Counter
+	Checksums []Checksum
+}
+
+// Counter is a field that takes a fixed step with every frame.
+type Counter struct {
+	Field can.Field
+	Rule  dbc.Counter
+	// Held counts the frames that follow from the one before by the step, or
+	// by as many steps as the time between them explains. Frames counts all but the first.
+	Held, Frames int
+}
+
+// Checksum is a field that follows from the message's other bits.
+type Checksum struct {
+	Field   can.Field
+	Formula checksum.Formula
+	// Held counts the frames in which the formula gives the field.
+	Held, Frames int
+}
+
+// Find gives the findings for each trace. The traces should be those of one
+// bus, since a formula that one message proves is tried on the quieter ones.
+func Find(traces []*trace.Trace) []Findings {
+	messages := make([]message, len(traces))
+	inParallel(len(traces), func(i int) {
+		m := &messages[i]
+		m.Trace, m.moving = traces[i], movingBits(traces[i])
+		m.counters = m.findCounters()
+		m.checksums = m.findChecksums()
+	})
+	habits := habitsOf(messages)
+	findings := make([]Findings, len(traces))
+	inParallel(len(traces), func(i int) {
+		messages[i].adopt(habits)
+		findings[i] = messages[i].findings()
+	})
+	return findings
+}
+
+func inParallel(n int, work func(i int)) {
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range n {
+		group.Go(func() error { work(i); return nil })
+	}
+	_ = group.Wait() // no work returns an error
+}
+
+// message is a trace with what has been found in it so far.
+type message struct {
+	*trace.Trace
+	moving    bitMask
+	counters  []Counter
+	checksums []reading
+}
+
+// findings leaves out the counters that turned out to be checksums: in a
+// message where little else moves, a sum steps along with the real counter.
+func (m *message) findings() Findings {
+	found := Findings{Counters: m.counters}
+	for _, r := range m.checksums {
+		found.Checksums = append(found.Checksums, Checksum{r.field, r.formula, r.held, m.Len()})
+		found.Counters = slices.DeleteFunc(found.Counters, func(c Counter) bool { return c.Field.Overlaps(r.field) })
+	}
+	return found
+}

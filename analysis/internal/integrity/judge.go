@@ -1,0 +1,170 @@
+package integrity
+
+import (
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/checksum"
+)
+
+const (
+	// leastEvidence is the bits that a formula must predict in payloads that it was not fitted to.
+	leastEvidence = 48
+	// leastCRCEvidence is the part of them that no other linear rule would have predicted as well.
+	leastCRCEvidence = 32
+	// manyInputs is more bits than go into one byte of a measured total of three parts.
+	manyInputs = 25
+)
+
+// measure completes a reading, and reports whether it holds in enough of the rows.
+func (s *sample) measure(r reading) (reading, bool) {
+	for _, row := range s.rows {
+		if r.formula.Compute(row) == r.field.Raw(row) {
+			r.rowsHeld++
+		}
+	}
+	if share(r.rowsHeld, len(s.rows)) < leastRowsHeld {
+		return r, false
+	}
+	r.inputs = make(bitMask, s.Length)
+	for bit, effect := range s.effectsOf(r.formula) {
+		if len(r.formula.Folds) == 0 {
+			effect &= 1<<(r.formula.Width+r.formula.Shift) - 1
+		}
+		if effect != 0 {
+			r.inputs.add(bit)
+		}
+	}
+	return r, true
+}
+
+// proves reports whether a reading, with that many weights fitted, holds by
+// more than chance, and for no other reason than being a checksum.
+func (v *view) proves(r reading, fitted int) bool {
+	if v.evidence(r, fitted) < leastEvidence || v.copiesBits(r.field) || v.copiesNumber(r.field) {
+		return false
+	}
+	counterBits := v.counterInputs(r)
+	otherBits := r.inputs.count() - counterBits
+	switch {
+	case r.formula.Operation == checksum.CRC:
+		return v.rankOf(r.inputs)*r.field.Length >= leastCRCEvidence
+	case r.hasFreeWeights() && !v.mixes(r):
+		return false
+	case counterBits > 0 && otherBits > 0 && !v.grouped():
+		return true // nothing that is measured depends on a counter
+	case r.hasFreeWeights() && r.formula.Operation == checksum.Sum && r.field.Length > 8:
+		return false // a total, such as of two torques
+	}
+	return otherBits >= manyInputs || v.coversAll(r) && v.wraps(r)
+}
+
+// evidence is the bits that a reading got right, in payloads with distinct inputs, beyond those fitted.
+func (v *view) evidence(r reading, fitted int) int {
+	distinct := map[string]bool{}
+	inputs := make([]byte, v.Length+1)
+	for _, row := range v.rows {
+		for i, mask := range r.inputs {
+			inputs[i] = row[i] & mask
+		}
+		inputs[v.Length] = byte(v.group(row))
+		distinct[string(inputs)] = true
+	}
+	groups, missed := len(v.rows)-len(v.links), len(v.rows)-r.rowsHeld
+	return (len(distinct) - groups - fitted - 2*missed) * r.field.Length
+}
+
+func (m *message) counterInputs(r reading) (n int) {
+	for _, c := range m.counters {
+		if !c.Field.Overlaps(r.field) {
+			n += r.inputs.countIn(c.Field)
+		}
+	}
+	return n
+}
+
+func (m *message) coversAll(r reading) bool {
+	return r.inputs.count()+m.moving.countIn(r.field) == m.moving.count()
+}
+
+func (v *view) rankOf(inputs bitMask) int {
+	b := v.newBasis()
+	for bit, column := range v.columns {
+		if inputs.has(bit) {
+			b.add(bit, column)
+		}
+	}
+	return b.rank()
+}
+
+// mixes reports whether several inputs meet in the same bits of the field,
+// where a recoding, or copies side by side, would keep them apart.
+func (v *view) mixes(r reading) bool {
+	const leastLost = 2
+	return v.rankOf(r.inputs) >= v.moving.countIn(r.field)+leastLost || r.formula.Operation == checksum.Sum && v.sharedPlaces(r) >= leastLost
+}
+
+// sharedPlaces counts the inputs of a sum that come in at the same bit as another.
+func (v *view) sharedPlaces(r reading) (shared int) {
+	var places uint64
+	for bit, effect := range v.effectsOf(r.formula) {
+		if place := effect & -effect; r.inputs.has(bit) && !v.isCopy(bit, r.field, bit) {
+			if places&place != 0 {
+				shared++
+			}
+			places |= place
+		}
+	}
+	return shared
+}
+
+// wraps reports whether a sum overflows its field, as a measured total does not. An XOR needs no such proof.
+func (v *view) wraps(r reading) bool {
+	plain := unfinished(r.formula)
+	return r.formula.Operation != checksum.Sum || !mostlyHolds(len(v.links), func(i int) bool {
+		l := v.links[i]
+		return uint32(plain.Compute(l.to)-plain.Compute(l.from)) == uint32(r.field.Raw(l.to)-r.field.Raw(l.from))
+	})
+}
+
+// copiesBits reports whether each of a field's bits is constant, or repeats or inverts one outside it.
+func (v *view) copiesBits(field can.Field) bool {
+	for i := range field.Length {
+		if bit := field.Bit(i); v.columns[bit].count() > 0 && !v.isCopy(bit, field, len(v.columns)) {
+			return false
+		}
+	}
+	return true
+}
+
+// isCopy reports whether a bit changes just when another does that is outside the field and below end.
+func (v *view) isCopy(bit int, field can.Field, end int) bool {
+	for other, column := range v.columns[:end] {
+		if slices.Equal(column, v.columns[bit]) && !field.Contains(other) {
+			return true
+		}
+	}
+	return false
+}
+
+// copiesNumber reports whether a field is another of its width, or its negative, plus a constant.
+func (v *view) copiesNumber(field can.Field) bool {
+	step := func(f can.Field, i int) uint64 { return f.Raw(v.links[i].to) - f.Raw(v.links[i].from) }
+	for other := range fieldsOf(field.Length, 1, v.Length) {
+		if other.Overlaps(field) || other.Raw(v.moving) == 0 {
+			continue
+		}
+		for _, sign := range []uint64{1, field.Mask()} {
+			wrong := 0
+			for i := 0; i < len(v.links) && wrong <= len(v.links)/32; i++ {
+				if (step(field, i)-sign*step(other, i))&field.Mask() != 0 {
+					wrong++
+				}
+			}
+			if wrong <= len(v.links)/32 {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,194 @@
+package integrity
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+const (
+	minCounterSteps = 8
+	// counterEvidence is the bits by which a counter must beat chance: one
+	// in a billion, against the million fields that a large bus offers.
+	counterEvidence = 30
+	// Most steps must be exact, and nearly all the rest must skip at most maxSkip values.
+	leastExact, leastExplained = 0.6, 0.9
+	maxSkip                    = 2
+)
+
+// steps is a field's changes into some frames from the frame before each.
+type steps struct {
+	column trace.Column
+	length int
+	frames []int
+}
+
+// differences counts the changes of a field of up to searchedLength bits.
+type differences [2 << searchedLength]uint16
+
+const noDifference = 1 << searchedLength
+
+func (s *steps) difference(frame int) int {
+	return noDifference + int(s.column.Raw(frame)) - int(s.column.Raw(frame-1))
+}
+
+// looksSteady is a quick first test: a counter changes in just two ways, by
+// its step and by its wrap.
+func (s *steps) looksSteady() bool {
+	const glance = 32
+	var counts differences
+	var first, second uint16
+	commonest := noDifference
+	frames := s.frames[:min(len(s.frames), glance)]
+	for _, i := range frames {
+		d := s.difference(i)
+		if d == noDifference {
+			continue
+		}
+		counts[d]++
+		switch {
+		case d == commonest:
+			first++
+		case counts[d] > first:
+			commonest, first, second = d, counts[d], first
+		default:
+			second = max(second, counts[d])
+		}
+	}
+	return 2*int(first+second) >= len(frames)
+}
+
+func (s *steps) commonest() int64 {
+	var counts differences
+	best := noDifference
+	for _, i := range s.frames {
+		d := s.difference(i)
+		if counts[d]++; counts[d] > counts[best] {
+			best = d
+		}
+	}
+	return int64(best - noDifference)
+}
+
+// fit finds the counter that mostly changes by that difference. It wraps
+// either where the field does, or at the ends of the values seen.
+func (s *steps) fit(difference int64) (dbc.Counter, bool) {
+	low, high := uint64(math.MaxUint64), uint64(0)
+	for _, i := range s.frames {
+		if before, raw := s.column.Raw(i-1), s.column.Raw(i); int64(raw-before) == difference {
+			low, high = min(low, before, raw), max(high, before, raw)
+		}
+	}
+	if low >= high {
+		return dbc.Counter{}, false
+	}
+	rule := counterRule(0, 1<<s.length, difference)
+	exact := s.countExact(rule)
+	if shorter := counterRule(low, high-low+1, difference); shorter != rule {
+		if n := s.countExact(shorter); n > exact {
+			rule, exact = shorter, n
+		}
+	}
+	// A step that shares a factor with the modulus leaves the low bit out of the count.
+	ok := rule.Modulus > 2 && (rule.Step%2 == 1 || rule.Modulus%2 == 1) &&
+		s.beatsChance(rule, exact) && s.explainsEveryBit(rule) && !s.hasDeadEnd(rule, exact)
+	return rule, ok
+}
+
+func counterRule(first, modulus uint64, difference int64) dbc.Counter {
+	m := int64(modulus)
+	return dbc.Counter{First: first, Modulus: modulus, Step: uint64((difference%m + m) % m)}
+}
+
+// next is dbc.Counter.Next without the division, which would take most of the search's time.
+func next(rule dbc.Counter, raw uint64) uint64 {
+	if raw += rule.Step; raw >= rule.First+rule.Modulus {
+		raw -= rule.Modulus
+	}
+	return raw
+}
+
+func (s *steps) countExact(rule dbc.Counter) (exact int) {
+	for _, i := range s.frames {
+		if s.column.Raw(i) == next(rule, s.column.Raw(i-1)) {
+			exact++
+		}
+	}
+	return exact
+}
+
+// beatsChance compares the share of exact steps with that of a number which
+// goes to any value, or to any of its near neighbours, at random.
+func (s *steps) beatsChance(rule dbc.Counter, exact int) bool {
+	const neighbours = 16
+	n, p := len(s.frames), share(exact, len(s.frames))
+	chance := 1 / float64(min(rule.Modulus, neighbours))
+	evidence := float64(exact) * math.Log2(p/chance)
+	if exact < n {
+		evidence += float64(n-exact) * math.Log2((1-p)/(1-chance))
+	}
+	return n >= minCounterSteps && p >= max(leastExact, 1-leastExplained+2*chance) && evidence >= counterEvidence
+}
+
+// explainsEveryBit reports whether nearly all steps are exact or short skips,
+// and most changes of each bit are such steps. A flag beside a counter is not.
+func (s *steps) explainsEveryBit(rule dbc.Counter) bool {
+	var balance [maxCounterLength]int
+	explained := 0
+	for _, i := range s.frames {
+		before, raw := s.column.Raw(i-1), s.column.Raw(i)
+		changed, vote := before^raw, 1
+		if reaches(rule, before, raw) {
+			explained++
+		} else {
+			changed, vote = changed|(before^next(rule, before)), -1
+		}
+		for changed &= 1<<s.length - 1; changed != 0; changed &= changed - 1 {
+			balance[bits.TrailingZeros64(changed)] += vote
+		}
+	}
+	for _, votes := range balance[:s.length] {
+		if votes <= 0 {
+			return false
+		}
+	}
+	return share(explained, len(s.frames)) >= leastExplained
+}
+
+func reaches(rule dbc.Counter, from, to uint64) bool {
+	at := from
+	for range 1 + maxSkip {
+		if at = next(rule, at); at == to {
+			return to != from
+		}
+	}
+	return false
+}
+
+// hasDeadEnd reports whether the rule fails after some value too surely for
+// bad luck. Then the field only holds a counter, and is not one.
+func (s *steps) hasDeadEnd(rule dbc.Counter, exact int) bool {
+	const badLuck = 0.001
+	if s.length > searchedLength || exact == len(s.frames) {
+		return false
+	}
+	var hits, misses [1 << searchedLength]int
+	for _, i := range s.frames {
+		if before := s.column.Raw(i - 1); s.column.Raw(i) == next(rule, before) {
+			hits[before]++
+		} else {
+			misses[before]++
+		}
+	}
+	missRate := 1 - share(exact, len(s.frames))
+	for value := range rule.Modulus {
+		value += rule.First
+		if n := misses[value]; n > 4*hits[value] &&
+			math.Pow(missRate, float64(n-2*hits[value]))*float64(rule.Modulus) < badLuck {
+			return true
+		}
+	}
+	return false
+}
