@@ -97,7 +97,7 @@ func learned() *dbc.File {
 					Kind: dbc.KindChecksum, Checksum: formula("sum8(B0..6):start=0x1A"),
 				},
 			}},
-			{ID: 0x123 | can.Extended, Name: "MSG_00000123", Length: 12, FD: true, Signals: []*dbc.Signal{
+			{ID: 0x123 | can.Extended, Name: "MSG_00000123", Length: 12, OtherLengths: []int{0, 16}, FD: true, Signals: []*dbc.Signal{
 				page,
 				{Name: "Low", Field: field("88|8@1+"), Scale: 5e-05, Offset: -40, Min: -40, When: on(0), Kind: dbc.KindUnknown},
 				{Name: "High", Field: field("80|16@1+"), Scale: 1, Max: 65535, When: on(1), Kind: dbc.KindUnknown},

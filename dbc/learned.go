@@ -47,6 +47,7 @@ func (s *Signal) facts() tag {
 func (m *Message) facts() tag {
 	var t tag
 	t.setNumber(keyCycle, m.CycleTime)
+	t.set(keyLengths, strings.Trim(fmt.Sprint(m.OtherLengths), "[]"))
 	if m.FD {
 		t.set(keyFD, "1")
 	}

@@ -29,7 +29,9 @@ type Message struct {
 	ID     can.ID
 	Name   string
 	Length int // bytes
-	FD     bool
+	// OtherLengths is the lengths that it was also seen with, in rising order.
+	OtherLengths []int
+	FD           bool
 	// CycleTime is in milliseconds, and 0 unless the message is periodic.
 	CycleTime float64
 	// Sender is a node's name, or empty.

@@ -57,6 +57,7 @@ func (r *reader) settleMessage(m *messageDraft) tag {
 		m.FD = m.Length > can.MaxClassicLength && m.Length <= can.MaxFDLength
 	} else {
 		m.CycleTime, m.FD = parseCycleTime(t.get(keyCycle)), t.get(keyFD) != ""
+		m.OtherLengths = parseLengths(t.get(keyLengths))
 	}
 	if given := parseCycleTime(cycle); cycle != "" && (m.CycleTime == 0 || given != wholeCycleTime(m.CycleTime)) {
 		m.CycleTime = given
@@ -64,6 +65,17 @@ func (r *reader) settleMessage(m *messageDraft) tag {
 	m.FD = m.FD || isFDFormat(r.formatName(format))
 	m.Edited = !m.Foreign && t.get(keyFingerprint) != m.fingerprint()
 	return inComment
+}
+
+func parseLengths(text string) []int {
+	var lengths []int
+	for word := range strings.FieldsSeq(text) {
+		if length, err := strconv.Atoi(word); err == nil {
+			lengths = append(lengths, length)
+		}
+	}
+	slices.Sort(lengths)
+	return lengths
 }
 
 func parseCycleTime(text string) float64 {

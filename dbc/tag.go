@@ -32,6 +32,7 @@ const (
 	keyChecksum    = "formula"
 	keySeen        = "seen"
 	keyCycle       = "cycle"
+	keyLengths     = "lengths"
 	keyFD          = "fd"
 	keyFormat      = "format"
 	keyBus         = "bus"

@@ -1,16 +1,76 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
+	"path/filepath"
+	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
+
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/internal/decode"
 )
 
 func decodeCommand() command {
 	return command{
-		name: "decode",
-		setup: func(*pflag.FlagSet) func(*console, []string) error {
-			return func(*console, []string) error { return errors.New("decode is not built yet") }
-		},
+		name:      "decode",
+		arguments: "[FLAGS] [BUS=]FILE.dbc... CAPTURE...",
+		summary:   "print a capture's physical values as CSV or JSON, with any DBC",
+		help: `
+Prints a row for each signal of each frame, as it is read:
+
+  time,bus,id,message,signal,value,unit
+
+The time is in seconds by the capture's clock, the ID is in hex, and the value is always a number.
+A DBC applies to the bus that it names, else to the one given as BUS=FILE.dbc, else to the only bus.
+
+  actt-pcap decode drive.dbc drive.pcap > values.csv
+  actt-pcap decode drive.dbc drive.pcap --signals EngineSpeed,'Wheel*' --wide --every 100ms
+  candump -L can0 | actt-pcap decode drive.dbc - --json`,
+		setup: setupDecode,
 	}
+}
+
+func setupDecode(flags *pflag.FlagSet) func(*console, []string) error {
+	var options decode.Options
+	flags.StringSliceVar(&options.Signals, "signals", nil, "decode only these `names`, each SIGNAL or MESSAGE.SIGNAL, with * for any characters")
+	flags.BoolVar(&options.Wide, "wide", false, "give each signal a column that holds its latest value")
+	flags.Func("every", "with --wide, print a row at this `interval`, as in 100ms, and not one for each frame", func(text string) (err error) {
+		if options.Every, err = parseElapsed(text); err != nil || options.Every < time.Microsecond {
+			return errors.New("write an interval of at least a microsecond, as in 100ms or 2s")
+		}
+		return nil
+	})
+	flags.BoolVar(&options.JSON, "json", false, "print JSON Lines, an object for each row")
+	relative := flags.Bool("relative", false, "count the time from the capture's first frame")
+	in := addInputFlags(flags)
+	in.streaming = true
+	return func(c *console, args []string) error {
+		if options.Every != 0 && !options.Wide {
+			return usageErrorf("--every needs --wide")
+		}
+		models, captures, err := readModels(c, args)
+		if err != nil {
+			return err
+		}
+		decoder, err := decode.New(c.stdout, labelled(models), options)
+		if err != nil {
+			return err
+		}
+		return in.read(c, captures, func(source *capture.Source) error {
+			stream := decodeStream{console: c, decoder: decoder, models: models, relative: *relative}
+			return stream.run(source, hasPipe(c, captures))
+		})
+	}
+}
+
+func labelled(models []*model) []decode.Model {
+	all := make([]decode.Model, len(models))
+	for i, m := range models {
+		stem := strings.TrimSuffix(filepath.Base(m.path), filepath.Ext(m.path))
+		all[i] = decode.Model{File: m.file, Label: cmp.Or(m.bus, m.file.Bus, stem)}
+	}
+	return all
 }

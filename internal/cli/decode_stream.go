@@ -1,0 +1,187 @@
+package cli
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/internal/decode"
+)
+
+// A capture tells its buses only as their frames come. While a model's bus is
+// in doubt, the first frames are held back to see whether the first bus is the only one.
+const (
+	maxHeldFrames = 20_000
+	maxHeldTime   = 500 * time.Millisecond // of a live pipe
+	// liveInterval is how often a live pipe's rows go out.
+	liveInterval = 50 * time.Millisecond
+)
+
+// decodeStream feeds a decoder, and gives the models their buses as those appear.
+type decodeStream struct {
+	console  *console
+	decoder  *decode.Decoder
+	models   []*model
+	relative bool
+
+	// mutex guards what follows, and the decoder, from the timer of a live pipe.
+	mutex     sync.Mutex
+	buses     []string
+	bound     map[*model]int // each model's bus; nil while frames are held
+	held      []can.Frame
+	heldSince time.Time
+	timerErr  error
+}
+
+func (s *decodeStream) run(source *capture.Source, live bool) error {
+	stopTimer := func() {}
+	if live {
+		stopTimer = s.startTimer()
+	}
+	err := s.readAll(source)
+	stopTimer()
+	if err == nil {
+		err = s.finish()
+	}
+	if err != nil {
+		return errors.Join(err, s.decoder.Flush())
+	}
+	warnings, err := s.decoder.Close()
+	for _, warning := range warnings {
+		s.console.warn("%s", warning)
+	}
+	return err
+}
+
+func (s *decodeStream) readAll(source *capture.Source) error {
+	var frame can.Frame
+	for {
+		if err := source.Next(&frame); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if s.relative {
+			frame.Time -= source.Start()
+		}
+		s.mutex.Lock()
+		err := s.take(&frame, source)
+		s.mutex.Unlock()
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (s *decodeStream) take(frame *can.Frame, source *capture.Source) error {
+	if s.timerErr != nil {
+		return s.timerErr
+	}
+	if int(frame.Bus) >= len(s.buses) {
+		s.buses = slices.Clone(source.Buses())
+		inDoubt := func(m *model) bool { return m.wantedBus() == "" || !slices.Contains(s.buses, m.wantedBus()) }
+		if s.bound != nil || !slices.ContainsFunc(s.models, inDoubt) {
+			if err := s.bind(); err != nil {
+				return err
+			}
+		}
+	}
+	if s.bound != nil {
+		return s.decoder.Decode(frame)
+	}
+	if len(s.held) == 0 {
+		s.heldSince = time.Now()
+	}
+	s.held = append(s.held, *frame)
+	s.held[len(s.held)-1].Data = bytes.Clone(frame.Data)
+	if len(s.held) == maxHeldFrames {
+		return s.bind()
+	}
+	return nil
+}
+
+// bind applies each model whose bus has appeared, and lets the held frames go.
+func (s *decodeStream) bind() error {
+	if s.bound == nil {
+		s.bound = map[*model]int{}
+	}
+	for i, m := range s.models {
+		at := m.busAmong(s.buses, s.models)
+		switch earlier, isBound := s.bound[m]; {
+		case at < 0 && m.wantedBus() == "":
+			return m.noBusError(s.buses)
+		case isBound && at != earlier:
+			return fmt.Errorf("%s was applied to %s, but then the bus %s appeared: choose one with --bus",
+				m.path, s.buses[earlier], s.buses[len(s.buses)-1])
+		case isBound || at < 0:
+			continue
+		}
+		others := slices.DeleteFunc(slices.Clone(s.models), func(other *model) bool {
+			bus, isBound := s.bound[other]
+			return !isBound || bus != at
+		})
+		if err := m.join(s.console, s.buses[at], others); err != nil {
+			return err
+		}
+		s.bound[m] = at
+		s.decoder.Bind(i, uint16(at), s.buses[at])
+	}
+	held := s.held
+	s.held = nil
+	for i := range held {
+		if err := s.decoder.Decode(&held[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// finish refuses a model whose bus never came.
+func (s *decodeStream) finish() error {
+	if s.timerErr != nil {
+		return s.timerErr
+	}
+	for _, m := range s.models {
+		if _, isBound := s.bound[m]; !isBound && m.busAmong(s.buses, s.models) < 0 {
+			return m.noBusError(s.buses)
+		}
+	}
+	return s.bind()
+}
+
+// startTimer keeps the rows of a live pipe coming while the reading goroutine waits for a frame.
+func (s *decodeStream) startTimer() (stop func()) {
+	stopped := make(chan struct{})
+	var timer sync.WaitGroup
+	timer.Go(func() {
+		for {
+			select {
+			case <-stopped:
+				return
+			case <-time.After(liveInterval):
+				s.tick()
+			}
+		}
+	})
+	return func() {
+		close(stopped)
+		timer.Wait()
+	}
+}
+
+func (s *decodeStream) tick() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.timerErr == nil && len(s.held) > 0 && time.Since(s.heldSince) > maxHeldTime {
+		s.timerErr = s.bind()
+	}
+	if s.timerErr == nil {
+		s.timerErr = s.decoder.Flush()
+	}
+}

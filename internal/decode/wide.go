@@ -1,0 +1,89 @@
+package decode
+
+import "time"
+
+// maxSilence is how long rows go on without a frame. A bus that sleeps for
+// hours would otherwise fill the disk with one row.
+const maxSilence = 10 * time.Second
+
+// table holds each signal's latest value, for rows with a column a signal.
+type table struct {
+	header string
+	keys   []string // what precedes each value in JSON
+	raws   []uint64
+	filled []bool
+	// fresh tells that a value has come since the last row.
+	fresh bool
+	// due is the time of the next row, and latest that of the latest frame, once started.
+	due, latest int64
+	started     bool
+}
+
+func newTable(models []Model, columns []column, options Options) *table {
+	t := &table{raws: make([]uint64, len(columns)), filled: make([]bool, len(columns))}
+	uses := map[string]int{}
+	for _, c := range columns {
+		uses[c.name()]++
+	}
+	header := []byte("time")
+	for _, c := range columns {
+		name := c.name()
+		if uses[name] > 1 && len(models) > 1 {
+			name = models[c.model].Label + "." + name
+		} else if uses[name] > 1 {
+			name = c.message.ID.String() + "." + name
+		}
+		header = append(append(header, ','), csvCell(name)...)
+		if options.JSON {
+			t.keys = append(t.keys, ","+jsonString(name)+":")
+		}
+	}
+	t.header = string(header) + "\n"
+	return t
+}
+
+func (t *table) set(index int, raw uint64, isNumber bool) {
+	t.raws[index], t.filled[index], t.fresh = raw, isNumber, true
+}
+
+// advance writes the rows that are due before a frame's time. They lie on a grid from the first frame.
+func (d *Decoder) advance(now int64) error {
+	t, every := d.table, int64(d.options.Every)
+	if every == 0 {
+		return nil
+	}
+	if !t.started {
+		t.due, t.latest, t.started = now, now, true
+	}
+	for t.due < now {
+		if d.decoded == 0 || !t.fresh && t.due-t.latest > int64(maxSilence) {
+			t.due += (now - t.due + every - 1) / every * every
+			break
+		}
+		d.appendRow(t.due)
+		if err := d.flushIfFull(); err != nil {
+			return err
+		}
+		t.due += every
+	}
+	t.latest = max(t.latest, now)
+	return nil
+}
+
+func (d *Decoder) appendRow(time int64) {
+	t, out := d.table, d.appendStamp(d.buffer, time)
+	for i, filled := range t.filled {
+		if !d.options.JSON {
+			out = append(out, ',')
+		} else if filled {
+			out = append(out, t.keys[i]...)
+		}
+		if filled {
+			out = d.columns[i].append(out, t.raws[i])
+		}
+	}
+	if d.options.JSON {
+		out = append(out, '}')
+	}
+	d.buffer, t.fresh = append(out, '\n'), false
+}
