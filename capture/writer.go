@@ -56,6 +56,8 @@ func NewWriter(w io.Writer, format Format) *Writer {
 }
 
 // Write adds a frame of the named bus. It ignores the frame's Bus, File and Number.
+// The pcap formats take the ID as SocketCAN's ID word, so that a recorder can
+// write remote and error frames by setting bit 30 or 29.
 func (w *Writer) Write(bus string, f can.Frame) error {
 	if len(f.Data) > can.MaxFDLength {
 		return fmt.Errorf("a frame of ID %v has %d bytes, which CAN cannot carry", f.ID, len(f.Data))

@@ -1,43 +1,204 @@
 package format
 
 import (
-	"cmp"
-	"strconv"
+	"bytes"
+	"errors"
+	"regexp"
 	"time"
 
 	"github.com/actt-pcap/actt-pcap/can"
 )
 
-const hexDigits = "0123456789ABCDEF"
-
-// AppendCandump appends a frame as a line of candump's log.
-func AppendCandump(b []byte, bus string, f can.Frame) []byte {
-	const secondsDigits, microDigits, standardDigits, extendedDigits = 10, 6, 3, 8
-	b = appendPadded(append(b, '('), f.Time/int64(time.Second), secondsDigits)
-	b = appendPadded(append(b, '.'), f.Time%int64(time.Second)/int64(time.Microsecond), microDigits)
-	b = append(append(append(b, ") "...), cmp.Or(SafeName(bus), "can0")...), ' ')
-	digits := standardDigits
-	if f.ID.IsExtended() {
-		digits = extendedDigits
-	}
-	for i := digits - 1; i >= 0; i-- {
-		b = append(b, hexDigits[f.ID.Number()>>(4*i)&0xF])
-	}
-	b = append(b, '#')
-	if f.IsFD() {
-		b = append(b, '#', hexDigits[f.Flags&fdFlags])
-	}
-	for _, octet := range f.Data {
-		b = append(b, hexDigits[octet>>4], hexDigits[octet&0xF])
-	}
-	return append(b, '\n')
+// candump reads the log and the screen output of can-utils' candump, each with or without times:
+//
+//	(1798148447.430078) can0 123#DEADBEEF
+//	(1798148447.820207) can0 300##5A0A1A2A3A4A5A6A7A8A9AAAB
+//	 (1798148447.430078)  can0  123   [4]  DE AD BE EF
+type candump struct {
+	report *Report
+	deltas deltas
+	// afterError tells that the lines of 'candump -e' that explain an error frame may follow.
+	afterError bool
 }
 
-func appendPadded(b []byte, n int64, width int) []byte {
-	var buffer [20]byte
-	digits := strconv.AppendInt(buffer[:0], n, 10)
-	for range width - len(digits) {
-		b = append(b, '0')
+var (
+	colors    = regexp.MustCompile("\x1B\\[[0-9;]*m")
+	errNoTime = errors.New("some lines have a time and others have none")
+)
+
+func detectCandump(text, ahead []byte, report *Report) dialect {
+	text = bytes.TrimSpace(colors.ReplaceAll(text, nil))
+	stamp, rest := cutStamp(text)
+	var r row
+	r.reset(false)
+	if _, err := parseCandumpFrame(r.words(rest), &r); err != nil {
+		return nil
 	}
-	return append(b, digits...)
+	report.Format, report.Untimed = "candump screen output", stamp == nil
+	if bytes.IndexByte(rest, '[') < 0 {
+		report.Format = "candump log"
+	}
+	return &candump{report: report, deltas: newDeltas(stamp, ahead)}
+}
+
+func (c *candump) parse(text []byte, r *row) (Skip, error) {
+	if bytes.IndexByte(text, '\x1B') >= 0 {
+		text = bytes.TrimSpace(colors.ReplaceAll(text, nil))
+	}
+	stamp, rest := cutStamp(text)
+	skip, err := parseCandumpFrame(r.words(rest), r)
+	switch {
+	case err != nil && bytes.HasPrefix(text, []byte("DROPCOUNT")):
+		c.report.warn("candump reports that frames were dropped while recording")
+		return ignored, nil
+	case len(text) == 0, err != nil && stamp == nil && c.afterError && bytes.IndexByte(text, '[') < 0:
+		return ignored, nil
+	case err != nil:
+		return skip, err
+	case c.report.Untimed != (stamp == nil):
+		return skip, errNoTime
+	}
+	c.afterError = skip == ErrorFrame
+	if c.report.Untimed {
+		r.frame.Time = c.report.madeUpTime(r.frame.Number + 1)
+		return skip, nil
+	}
+	t, err := parseStamp(stamp)
+	if err == nil {
+		r.frame.Time = c.deltas.resolve(t)
+	}
+	return skip, err
+}
+
+// cutStamp splits off the time in parentheses, which is nil if there is none.
+func cutStamp(text []byte) (stamp, rest []byte) {
+	if end := bytes.IndexByte(text, ')'); end > 0 && text[0] == '(' {
+		return text[1:end], text[end+1:]
+	}
+	return nil, text
+}
+
+// parseStamp reads seconds, or the local date and time of 'candump -t A'.
+func parseStamp(stamp []byte) (int64, error) {
+	date, clock, dated := bytes.Cut(bytes.TrimSpace(stamp), []byte(" "))
+	if !dated {
+		return parseTime(date, time.Second)
+	}
+	day, err := time.Parse(time.DateOnly, string(date))
+	sinceMidnight, ok := parseTimeOfDay(clock)
+	if err != nil || !ok {
+		return 0, errTime
+	}
+	if t := wallClock(day.Year(), int(day.Month()), day.Day(), sinceMidnight); t != 0 {
+		return t, nil
+	}
+	return day.Add(sinceMidnight).UnixNano(), nil // a clock that was never set
+}
+
+func parseCandumpFrame(words [][]byte, r *row) (Skip, error) {
+	switch {
+	case len(words) == 1 && bytes.IndexByte(words[0], '#') >= 0:
+		return parseCompact(words[0], r)
+	case len(words) < 2:
+		return Unreadable, errFields
+	}
+	r.busName, words = words[0], words[1:]
+	if bytes.IndexByte(words[0], '#') < 0 {
+		return parseScreen(words, r)
+	}
+	// Only a direction may follow, and it shows that the frame is whole.
+	if r.lengthStated = len(words) > 1; len(words) > 2 || r.lengthStated && len(words[1]) > 1 {
+		return Unreadable, errFields
+	}
+	return parseCompact(words[0], r)
+}
+
+// parseCompact reads a frame as cansend takes it.
+func parseCompact(word []byte, r *row) (Skip, error) {
+	id, data, _ := bytes.Cut(word, []byte("#"))
+	if bytes.Count(data, []byte(":")) == 2 {
+		return XL, nil
+	}
+	if skip, err := parseCandumpID(id, r); skip != Kept {
+		return skip, err
+	}
+	switch {
+	case len(data) > 0 && data[0]|0x20 == 'r':
+		return Remote, nil
+	case len(data) > 1 && data[0] == '#' && digitValues[data[1]] <= 0xF:
+		r.frame.Flags, data = can.Flags(digitValues[data[1]])&fdFlags|can.FD, data[2:]
+	default:
+		data, _, _ = bytes.Cut(data, []byte("_")) // A length code above 8 may follow.
+		if len(data)-bytes.Count(data, []byte(".")) > 2*can.MaxClassicLength {
+			return Unreadable, errLength
+		}
+	}
+	return Kept, r.setHex(data)
+}
+
+// parseCandumpID reads three digits, or eight for an extended ID or an error frame.
+func parseCandumpID(word []byte, r *row) (Skip, error) {
+	n, ok := parseUint(word, 16)
+	switch {
+	case !ok || len(word) != standardDigits && len(word) != extendedDigits:
+		return Unreadable, errID
+	case n&errorBit != 0:
+		return ErrorFrame, nil
+	}
+	if err := r.setID(word, 16, len(word) == extendedDigits); err != nil {
+		return Unreadable, err
+	}
+	return Kept, nil
+}
+
+// parseScreen reads what follows the bus in screen output: "123 [4] DE AD BE EF", after "RX B E" with -x.
+func parseScreen(words [][]byte, r *row) (Skip, error) {
+	const extraWords, fdWidth, xlWidth = 3, len("[08]"), len("[0008]")
+	var extra can.Flags
+	if len(words) > extraWords && isDirection(words[0]) {
+		extra, words = fdFlagsOf(is(words[1], "B"), is(words[2], "E")), words[extraWords:]
+	}
+	if len(words) < 2 || len(words[1]) < len("[8]") || words[1][0] != '[' && words[1][0] != '{' {
+		return Unreadable, errFields
+	}
+	stated, data := words[1], words[2:]
+	length, ok := parseUint(stated[1:len(stated)-1], 10)
+	switch {
+	case stated[0] == '{': // a classic frame's length code, in hex
+		length, ok = parseUint(stated[1:len(stated)-1], 16)
+		length = min(length, can.MaxClassicLength)
+	case len(stated) == xlWidth && ok:
+		return XL, nil
+	case len(stated) == fdWidth:
+		r.frame.Flags = can.FD | extra
+	}
+	if last := stated[len(stated)-1]; !ok || last != ']' && last != '}' {
+		return Unreadable, errLength
+	}
+	if skip, err := parseCandumpID(words[0], r); skip != Kept {
+		return skip, err
+	}
+	if len(data) > 0 && is(data[0], "remote") {
+		return Remote, nil
+	}
+	if uint64(len(data)) > length && data[length][0] != '\'' { // -a adds the bytes as text.
+		return Unreadable, errCount
+	}
+	base := uint64(16)
+	if len(data) > 0 && len(data[0]) > byteDigits(base) {
+		base = 2 // -i
+	}
+	return Kept, r.setBytes(data, length, base)
+}
+
+// fdFlagsOf is the flags of an FD frame.
+func fdFlagsOf(bitRateSwitch, errorState bool) can.Flags {
+	flags := can.FD
+	if bitRateSwitch {
+		flags |= can.BitRateSwitch
+	}
+	if errorState {
+		flags |= can.ErrorState
+	}
+	return flags
 }

@@ -33,7 +33,7 @@ func decompress(r io.Reader) (plain *bufio.Reader, compression string, err error
 	source := &sourceReader{r: r}
 	in := bufio.NewReaderSize(source, bufferSize)
 	magic, err := in.Peek(magicLength)
-	if errors.As(err, new(fatal)) {
+	if isFatal(err) {
 		return nil, "", err
 	}
 	var unpacked io.Reader

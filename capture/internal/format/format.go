@@ -51,13 +51,15 @@ func openPlain(in *bufio.Reader, report *Report) (Reader, error) {
 		return openPcap(in, pcapOrder(magic), report)
 	case string(magic) == sectionMagic:
 		return openPcapng(in, report)
+	case string(magic) == blfMagic:
+		return openBLF(in, report)
 	}
 	for _, other := range refused {
 		if bytes.HasPrefix(magic, []byte(other.magic)) {
 			return nil, errors.New(other.advice)
 		}
 	}
-	return nil, errUnknown
+	return openText(in, report)
 }
 
 var errUnknown = errors.New("not a capture in a known format. Those are pcap, pcapng, candump's log and screen output, " +
@@ -100,9 +102,14 @@ type fatal struct{ error }
 
 func (f fatal) Unwrap() error { return f.error }
 
+func isFatal(err error) bool {
+	_, ok := errors.AsType[fatal](err)
+	return ok
+}
+
 // endAt is what Next returns for an error met at the nth packet, line or object.
 func endAt(unit string, n uint32, err error) error {
-	if errors.Is(err, io.EOF) || errors.As(err, new(fatal)) {
+	if errors.Is(err, io.EOF) || isFatal(err) {
 		return err
 	}
 	return &Damage{Place: fmt.Sprintf("%s %d", unit, n), Cause: err}
@@ -111,7 +118,7 @@ func endAt(unit string, n uint32, err error) error {
 // headerError words an error met before the first record.
 func headerError(err error) error {
 	switch {
-	case errors.As(err, new(fatal)):
+	case isFatal(err):
 		return err
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("cut off inside its header, before any frame")

@@ -94,6 +94,9 @@ func (r *Report) unreadable(unit string, n uint32, cause error) {
 	}
 }
 
+// channelBus names a numbered bus as can-utils does. Channels count from 0.
+func channelBus(channel int) Bus { return Bus{Name: fmt.Sprint("can", channel)} }
+
 // busCache finds a bus by a key that is cheaper than its name.
 type busCache[K comparable] struct {
 	lastKey K

@@ -1,0 +1,92 @@
+package format
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// maxLine is many times the longest line that a frame needs.
+const maxLine = 16 << 10
+
+// line is a line of a text log, without its end.
+type line struct {
+	text   []byte
+	number uint32
+	// open tells that the line has no end: the file stops there, or zeros follow.
+	open bool
+	// tooLong tells that text is only the first maxLine bytes.
+	tooLong bool
+}
+
+// lines splits a log at LF, CRLF or CR, and hands out each line as soon as it has ended.
+type lines struct {
+	scanner *bufio.Scanner
+	current line
+	// ahead is what has been read beyond the current line.
+	ahead []byte
+	// How the last piece ended: in a CR, without a line end, or at maxLine.
+	afterCR, midLine, skipping bool
+}
+
+func newLines(in *bufio.Reader) *lines {
+	var r io.Reader = in
+	switch start, _ := in.Peek(3); { // The scanner meets any error again.
+	case string(start) == "\xEF\xBB\xBF":
+		_, _ = in.Discard(len(start))
+	case bytes.HasPrefix(start, []byte("\xFF\xFE")), bytes.HasPrefix(start, []byte("\xFE\xFF")):
+		r = transform.NewReader(in, unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM).NewDecoder())
+	}
+	l := &lines{scanner: bufio.NewScanner(r)}
+	l.scanner.Buffer(make([]byte, 4*maxLine), 0)
+	l.scanner.Split(l.split)
+	return l
+}
+
+// next is valid until the next call. The rest of a line that is too long comes as empty lines.
+func (l *lines) next() (line, error) {
+	if l.scanner.Scan() {
+		return l.current, nil
+	}
+	if err := l.scanner.Err(); err != nil {
+		return line{}, err
+	}
+	return line{}, io.EOF
+}
+
+func (l *lines) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
+	start := 0
+	if l.afterCR && len(data) > 0 && data[0] == '\n' {
+		start = 1
+	}
+	end, limit := start, min(len(data), start+maxLine)
+	for end < limit && (data[end] > '\r' || data[end] != '\n' && data[end] != '\r' && data[end] != 0) {
+		end++
+	}
+	next := line{text: data[start:end], number: l.current.number}
+	if !l.midLine {
+		next.number++
+	}
+	switch {
+	case end == start+maxLine:
+		advance, next.tooLong = end, true
+	case end < len(data) && data[end] == 0:
+		advance, next.open = len(data)-len(bytes.TrimLeft(data[end:], "\x00")), true
+	case end < len(data):
+		advance = end + 1
+	case atEOF && end > start:
+		advance, next.open = end, true
+	default:
+		return 0, nil, nil
+	}
+	if l.skipping {
+		next.text, next.tooLong = next.text[:0], false
+	}
+	l.skipping = end == start+maxLine
+	l.afterCR, l.midLine = data[advance-1] == '\r', next.open || l.skipping
+	l.current, l.ahead = next, data[advance:]
+	return advance, next.text, nil
+}

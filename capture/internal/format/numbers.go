@@ -1,0 +1,115 @@
+package format
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"strconv"
+	"time"
+)
+
+// digitValues is each character's value as a hex digit, or 0xFF.
+var digitValues = func() (values [256]byte) {
+	for i := range values {
+		values[i] = 0xFF
+	}
+	for i, digit := range []byte(hexDigits) {
+		values[digit], values[digit|0x20] = byte(i), byte(i)
+	}
+	return values
+}()
+
+// parseUint is strconv.ParseUint for bytes, at several times its speed. Hex may start with "0x".
+func parseUint(word []byte, base uint64) (n uint64, ok bool) {
+	if base == 16 {
+		word, _ = cutHexPrefix(word)
+	}
+	for _, c := range word {
+		digit := uint64(digitValues[c])
+		if digit >= base || n > math.MaxUint64/16-1 {
+			return 0, false
+		}
+		n = n*base + digit
+	}
+	return n, len(word) > 0
+}
+
+func cutHexPrefix(word []byte) (digits []byte, found bool) {
+	if len(word) >= 2 && word[0] == '0' && word[1]|0x20 == 'x' {
+		return word[2:], true
+	}
+	return word, false
+}
+
+var errRoundedTime = errors.New("a spreadsheet has rounded the time; use the file as it was logged")
+
+// parseTime reads a decimal number of units as nanoseconds, with no rounding by floating point.
+func parseTime(word []byte, unit time.Duration) (int64, error) {
+	if len(word) > 1 && word[0] == '-' && word[1] != '-' {
+		t, err := parseTime(word[1:], unit)
+		return -t, err
+	}
+	point := 0
+	for point < len(word) && word[point] != '.' && word[point] != ',' {
+		point++
+	}
+	whole, ok := parseUint(word[:point], 10)
+	if !ok || whole >= uint64(math.MaxInt64/unit) {
+		return parseExponent(word, unit)
+	}
+	t, step := int64(whole)*int64(unit), int64(unit)
+	for _, c := range word[min(point+1, len(word)):] {
+		if c < '0' || c > '9' {
+			return parseExponent(word, unit)
+		}
+		step /= 10
+		t += step * int64(c-'0')
+	}
+	return t, nil
+}
+
+// parseExponent reads a time such as Python's 5e-05.
+func parseExponent(word []byte, unit time.Duration) (int64, error) {
+	// A spreadsheet shows 1.79815E+15, and saves just that.
+	const spreadsheetDigits = 8
+	e := bytes.IndexAny(word, "eE")
+	value, err := strconv.ParseFloat(string(bytes.Replace(word, []byte(","), []byte("."), 1)), 64)
+	value *= float64(unit)
+	switch {
+	case e < 0 || err != nil || !(value >= 0 && value < math.MaxInt64):
+		return 0, errTime
+	case e <= spreadsheetDigits && value > float64(24*time.Hour):
+		return 0, errRoundedTime
+	}
+	return int64(math.Round(value)), nil
+}
+
+// is compares a word with a keyword, in either case.
+func is(word []byte, keyword string) bool {
+	return len(word) == len(keyword) && bytes.EqualFold(word, []byte(keyword))
+}
+
+func isDirection(word []byte) bool { return is(word, "Rx") || is(word, "Tx") }
+
+// wallClock is the time of a date written with no zone. Loggers write their local time.
+// A date that a frame's time cannot hold is 0, as if the log had none.
+func wallClock(year, month, day int, sinceMidnight time.Duration) int64 {
+	const firstYear, lastYear = 1971, 2105
+	if year < firstYear || year > lastYear || month < 1 || month > 12 || day < 1 || day > 31 ||
+		sinceMidnight < 0 || sinceMidnight > 24*time.Hour {
+		return 0
+	}
+	seconds, nanoseconds := int(sinceMidnight/time.Second), int(sinceMidnight%time.Second)
+	return time.Date(year, time.Month(month), day, 0, 0, seconds, nanoseconds, time.Local).UnixNano()
+}
+
+// parseTimeOfDay reads "21:40:46" with or without a fraction.
+func parseTimeOfDay(word []byte) (time.Duration, bool) {
+	hourText, rest, _ := bytes.Cut(word, []byte(":"))
+	minuteText, secondText, _ := bytes.Cut(rest, []byte(":"))
+	hours, hoursOK := parseUint(hourText, 10)
+	minutes, minutesOK := parseUint(minuteText, 10)
+	seconds, err := parseTime(secondText, time.Second)
+	ok := hoursOK && hours < 24 && minutesOK && minutes < 60 && err == nil && seconds >= 0 && seconds <= int64(time.Minute)
+	return time.Duration(hours)*time.Hour + time.Duration(minutes)*time.Minute + time.Duration(seconds), ok
+}

@@ -1,0 +1,142 @@
+package format
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+// maxPreamble is how many lines of titles and comments may come before a format shows itself.
+const maxPreamble = 200
+
+// ignored is the Skip of a line that is no frame of any kind: a header, a comment, an event.
+const ignored = skips
+
+// dialect reads the lines of one text format.
+type dialect interface {
+	// parse fills in the row's frame, or tells why the line is none.
+	parse(text []byte, r *row) (Skip, error)
+}
+
+// dialects each return nil unless the line, and what is read ahead of it, shows their format.
+var dialects = []func(text, ahead []byte, report *Report) dialect{detectCandump, detectASC, detectTRC, detectCSV}
+
+var errLongLine = fmt.Errorf("longer than the limit of %d bytes", maxLine)
+
+type textReader struct {
+	lines    *lines
+	preamble []line // read to tell the format, and not yet parsed
+	dialect  dialect
+	report   *Report
+	row      row
+	// cutAt is the number of a line that ended too soon, until another shows that the log goes on.
+	cutAt uint32
+	// lengths is the last payload length of each ID, by its low bits, plus 1.
+	lengths [can.MaxStandard + 1]uint8
+}
+
+func openText(in *bufio.Reader, report *Report) (Reader, error) {
+	r := &textReader{lines: newLines(in), report: report, row: row{report: report}}
+	for range maxPreamble {
+		l, err := r.lines.next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return nil, headerError(err)
+		}
+		l.text = bytes.Clone(l.text)
+		r.preamble = append(r.preamble, l)
+		for _, detect := range dialects {
+			if r.dialect = detect(l.text, r.lines.ahead, report); r.dialect != nil {
+				return r, nil
+			}
+		}
+	}
+	return nil, errUnknown
+}
+
+func (r *textReader) Next(f *can.Frame) error {
+	for {
+		l, err := r.nextLine()
+		if errors.Is(err, io.EOF) && r.cutAt != 0 {
+			return endAt("line", r.cutAt, io.ErrUnexpectedEOF)
+		} else if err != nil {
+			return endAt("line", r.lines.current.number, err)
+		}
+		if kept, err := r.read(l); kept || err != nil {
+			*f = r.row.frame
+			return err
+		}
+	}
+}
+
+func (r *textReader) nextLine() (line, error) {
+	if len(r.preamble) == 0 {
+		return r.lines.next()
+	}
+	l := r.preamble[0]
+	r.preamble = r.preamble[1:]
+	return l, nil
+}
+
+// read parses a line into the row, or counts it as skipped.
+func (r *textReader) read(l line) (kept bool, err error) {
+	text := bytes.TrimSpace(l.text)
+	if len(text) == 0 || text[0] == '#' || bytes.HasPrefix(text, []byte("//")) {
+		if l.open && len(l.text) == 0 && r.cutAt == 0 {
+			r.cutAt = l.number
+		}
+		return false, nil
+	}
+	if r.cutAt != 0 {
+		r.report.unreadable("line", r.cutAt, errors.New("cut short, as by a power loss"))
+		r.cutAt = 0
+	}
+	skip, err := Unreadable, errLongLine
+	if !l.tooLong {
+		r.row.reset(l.open)
+		skip, err = r.dialect.parse(text, &r.row)
+	}
+	switch {
+	case isFatal(err):
+		return false, fmt.Errorf("line %d: %w", l.number, err)
+	case l.open && (err != nil || skip == Kept && !r.isWhole()):
+		r.cutAt = l.number
+	case err != nil:
+		r.report.unreadable("line", l.number, badLine{err, text})
+	case skip == Kept:
+		r.row.frame.Number++
+		r.lengths[r.row.frame.ID&can.MaxStandard] = uint8(len(r.row.frame.Data) + 1)
+		return true, r.row.findBus()
+	case skip != ignored:
+		r.row.frame.Number++
+		r.report.Skipped[skip]++
+	}
+	return false, nil
+}
+
+// isWhole reports whether a frame from a line with no end can be trusted not to have lost bytes.
+func (r *textReader) isWhole() bool {
+	f := &r.row.frame
+	return r.row.lengthStated || len(f.Data) == can.MaxFDLength ||
+		int(r.lengths[f.ID&can.MaxStandard]) == len(f.Data)+1 ||
+		len(f.Data) == can.MaxClassicLength && !f.IsFD() && r.lengths[f.ID&can.MaxStandard] == 0
+}
+
+// badLine is a fault with the start of its line. It is put into words only if it is shown.
+type badLine struct {
+	cause error
+	text  []byte
+}
+
+func (b badLine) Error() string {
+	const shown = 60
+	if len(b.text) > shown {
+		return fmt.Sprintf("%v: %q...", b.cause, b.text[:shown])
+	}
+	return fmt.Sprintf("%v: %q", b.cause, b.text)
+}
