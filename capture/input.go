@@ -13,6 +13,7 @@ type input struct {
 	origin    *origin
 	index     uint16
 	keepClock bool
+	beforeWait func()
 
 	// With several inputs, the plan sets these: where on the common time axis
 	// the capture starts, what moves it there, and its buses' common names.
@@ -53,6 +54,9 @@ func (in *input) fill() error {
 				return io.EOF
 			}
 			return named(in.origin.name, in.end)
+		}
+		if in.beforeWait != nil && in.origin.isPipe() && len(in.feed.full) == 0 {
+			in.beforeWait()
 		}
 		in.batch = in.feed.exchange(in.batch)
 		in.ahead, in.findings = in.batch.frames, in.batch.findings

@@ -204,6 +204,14 @@ func (s *Source) finish(err error) {
 	}
 }
 
+// BeforeWait sets a function that Next calls before it waits for a pipe, so
+// that a consumer can buffer its output and still show each frame at once.
+func (s *Source) BeforeWait(call func()) {
+	for _, in := range s.inputs {
+		in.beforeWait = call
+	}
+}
+
 // Buses is the names that a frame's Bus indexes. It grows as frames of new
 // buses are read. A name is empty only where a capture does not tell it, and
 // holds nothing but letters, digits and "_-.".
