@@ -9,6 +9,7 @@ local diagnostics = {}
 local format = string.format
 
 local CURRENT_DATA, READ_BY_IDENTIFIER, POSITIVE, MIRROR_PAGE = 0x01, 0x22, 0x40, 0xF4
+local TESTER_ADDRESS = 0xF1 -- which tells no ECU from another, and so is no part of a key
 local IDENTIFIER_LENGTHS = {[CURRENT_DATA] = 1, [0x21] = 1, [READ_BY_IDENTIFIER] = 2}
 
 local frame_field = protocol.field(ProtoField.string("actt.isotp", "ISO-TP"))
@@ -29,7 +30,7 @@ for _, value in ipairs(model.replies or {}) do
     table.insert(replies[value.reply].values, value)
 end
 
--- A "message" below is {data = its bytes as a string, tvb = the same, sender = the start of its replies' keys}.
+-- A "message" below is {data = its bytes as a string, tvb = the same, key = the format of its replies' keys}.
 
 local function standard_pid(service, identifier)
     if service == READ_BY_IDENTIFIER then
@@ -72,7 +73,7 @@ local function reply(message, tree, service)
     local shown, size, at = {}, IDENTIFIER_LENGTHS[service], 1
     while at + size < #message.data do
         local identifier, text = add_identifier(message, tree, service, at)
-        local known = standard_pid(service, identifier) or replies[format("%s:%02X:%s", message.sender, service, text)]
+        local known = standard_pid(service, identifier) or replies[format(message.key, service, text)]
         at = at + size
         local length = #message.data - at
         if known and known.length and length > known.length + size then
@@ -95,7 +96,8 @@ local uds = Dissector.get("uds")
 local function dissect_message(message, pinfo, root, tree)
     local service = message.data:byte(1)
     tree:add(service_field, message.tvb(0, 1))
-    if service % POSITIVE ~= CURRENT_DATA or service > POSITIVE + CURRENT_DATA then
+    if service ~= CURRENT_DATA and service ~= POSITIVE + CURRENT_DATA then
+        pinfo.cols.info = ""
         -- From Wireshark 4.4 on, a malformed message raises an error here.
         pcall(uds.call, uds, message.tvb, pinfo, root)
     end
@@ -111,8 +113,8 @@ local function dissect(handler, tvb, pinfo, root, bytes, bus)
     if #bytes <= offset then
         return false
     end
-    local sender = handler.name .. (handler.addressed and format(".%02X", bytes[1]) or "")
-    local frame = isotp.add(tvb:raw(offset), bus .. " " .. sender, pinfo)
+    local key = handler.key .. (handler.addressed and bytes[1] ~= TESTER_ADDRESS and format(":@%02X", bytes[1]) or "")
+    local frame = isotp.add(tvb:raw(offset), bus .. " " .. key, pinfo)
     if not frame then
         return false
     end
@@ -121,7 +123,7 @@ local function dissect(handler, tvb, pinfo, root, bytes, bus)
     if frame.message then
         local message_tvb = frame.header and tvb(offset + frame.header, #frame.message):tvb()
             or ByteArray.new(frame.message, true):tvb("ISO-TP")
-        info = dissect_message({data = frame.message, tvb = message_tvb, sender = sender}, pinfo, root, tree)
+        info = dissect_message({data = frame.message, tvb = message_tvb, key = key}, pinfo, root, tree)
     end
     if info then
         pinfo.cols.protocol, pinfo.cols.info = "ACTT", info
@@ -131,7 +133,7 @@ end
 
 -- Makes a diagnostic ID of the model a handler.
 function diagnostics.prepare(handler)
-    handler.name, handler.dissect = format(handler.extended and "%08X" or "%03X", handler.id), dissect
+    handler.key, handler.dissect = format(handler.extended and "%08X" or "%03X", handler.id) .. ":%02X:%s", dissect
     return handler
 end
 
