@@ -1,0 +1,135 @@
+package verify
+
+import (
+	"math"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/internal/text"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+const (
+	// lagSlack is the seconds by which a reply may be older or newer than its learned lag says.
+	lagSlack = 0.15
+	// valueSlack is the share of a signal's range by which two sensors of one quantity may differ.
+	valueSlack = 0.04
+	// outlierShare of the replies may disagree, as they may when a signal is learned.
+	outlierShare = 0.05
+	// fewestReplies is how many must be compared for a verdict, and must disagree for a failure.
+	fewestReplies = 3
+)
+
+// checkReference compares a matched signal with each reply that the drive has for its quantity.
+func (s *subject) checkReference(signal *dbc.Signal, frames *trace.Trace) {
+	r := signal.Reference
+	if r == nil {
+		s.add(Reference, Unchecked, signal, tally{}, "the DBC does not say what it matches")
+		return
+	}
+	series := findSeries(s.drive, r)
+	if series == nil || s.drive.Untimed {
+		s.add(Reference, Unchecked, signal, tally{}, "the capture has no timed values of %s", r.Key)
+		return
+	}
+	c := compare(signal, frames, series)
+	switch {
+	case c.compared < fewestReplies:
+		s.add(Reference, Unchecked, signal, tally{}, "only %s of %s can be compared", text.Count(c.compared, "value"), r.Key)
+	case c.wrong.count < fewestReplies || float64(c.wrong.count) <= outlierShare*float64(c.compared):
+		s.add(Reference, Passed, signal, tally{}, "agrees with %d of %s of %s", c.compared-c.wrong.count, text.Count(c.compared, "value"), r.Key)
+	case signal.Edited && r.Unit != "" && signal.Unit != "" && !sameUnit(signal.Unit, r.Unit):
+		s.add(Reference, Unchecked, signal, tally{}, "it is in %s, and %s in %s", signal.Unit, r.Key, r.Unit)
+	default:
+		s.add(Reference, Failed, signal, c.wrong, "is %s where %s is %s, and disagrees with %d of %s",
+			quantity(c.got, signal.Unit), r.Key, quantity(c.want, r.Unit), c.wrong.count, text.Count(c.compared, "value"))
+	}
+}
+
+// sameUnit allows for a DBC's spelling of units in ASCII.
+func sameUnit(a, b string) bool {
+	ascii := strings.NewReplacer("°", "deg", " ", "")
+	return strings.EqualFold(ascii.Replace(a), ascii.Replace(b))
+}
+
+// findSeries prefers the drive's own reading of a reply, which knows its "no value" codes.
+// The formula in the DBC serves for a maker's identifier.
+func findSeries(drive *trace.Drive, r *dbc.Reference) *trace.Reference {
+	if at := slices.IndexFunc(drive.References, func(have *trace.Reference) bool { return have.Key == r.Key }); at >= 0 && drive.References[at].OwnClock == "" {
+		return drive.References[at]
+	}
+	at := slices.IndexFunc(drive.Replies, func(reply *trace.Reply) bool { return reply.Key == r.Reply })
+	if at < 0 || !r.Field.Fits(drive.Replies[at].Data.Length) {
+		return nil
+	}
+	replies := drive.Replies[at].Data
+	series := &trace.Reference{Times: replies.Times, Values: make([]float64, replies.Len()), Resolution: math.Abs(r.Scale)}
+	column := replies.Column(r.Field)
+	for i := range series.Values {
+		series.Values[i] = float64(r.Field.Number(column.Raw(i))*r.Scale) + r.Offset
+	}
+	return series
+}
+
+type comparison struct {
+	compared int
+	wrong    tally
+	// got and want are the signal and the reply where they first disagree.
+	got, want float64
+}
+
+// compare asks of each reply whether the signal took its value at about that time.
+func compare(signal *dbc.Signal, frames *trace.Trace, series *trace.Reference) comparison {
+	var c comparison
+	column, interval := frames.Column(signal.Field), usualInterval(frames.Times)
+	slack := tolerance(signal, series)
+	for i, want := range series.Values {
+		time := series.Times[i] - signal.Reference.Lag
+		// The frames before and after the window count too: the quantity passed through all between them.
+		from, to := sort.SearchFloat64s(frames.Times, time-lagSlack)-1, sort.SearchFloat64s(frames.Times, time+lagSlack)
+		if from < 0 || to >= frames.Len() || isSilence(frames.Times[to]-frames.Times[from]-2*lagSlack, interval) {
+			continue
+		}
+		low, high, available := extremes(signal, &column, from, to)
+		if !available {
+			continue
+		}
+		c.compared++
+		// A reply saturates where the signal goes on.
+		saturated := series.Min < series.Max && (want <= series.Min && low < want || want >= series.Max && high > want)
+		nearest := min(sort.SearchFloat64s(frames.Times, time), to)
+		if !saturated && (want < low-slack || want > high+slack) && c.wrong.add(frames, nearest) {
+			c.got, c.want = signal.Physical(column.Raw(nearest)), want
+		}
+	}
+	return c
+}
+
+// extremes is the signal's range over some frames, unless it is "not available" in one.
+func extremes(signal *dbc.Signal, column *trace.Column, from, to int) (low, high float64, available bool) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for i := from; i <= to; i++ {
+		if state, _ := signal.State(column.Raw(i)); state == dbc.NotAvailable {
+			return 0, 0, false
+		}
+		value := signal.Physical(column.Raw(i))
+		low, high = min(low, value), max(high, value)
+	}
+	return low, high, true
+}
+
+// tolerance is the two roundings, and a share of the range that grows with the scatter that was seen in learning.
+func tolerance(signal *dbc.Signal, series *trace.Reference) float64 {
+	width := slices.Max(series.Values) - slices.Min(series.Values)
+	if signal.Seen != nil {
+		width = max(width, (signal.Seen.Max-signal.Seen.Min)*math.Abs(signal.Scale))
+	}
+	share := valueSlack
+	if r2 := signal.Reference.R2; r2 > 0 && r2 < 1 {
+		// The residual's deviation is this share of the values', and three of theirs are about the range.
+		share = max(share, math.Sqrt(1-r2))
+	}
+	return series.Resolution + math.Abs(signal.Scale) + share*width
+}

@@ -1,0 +1,128 @@
+package verify
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/internal/text"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// Check names what a result is about.
+type Check string
+
+// The checks that can fail.
+const (
+	Presence  Check = "presence"  // a periodic message keeps coming while the bus is awake
+	Length    Check = "length"    // its frames have its length
+	Cycle     Check = "cycle"     // and come at its cycle time
+	Counter   Check = "counter"   // a counter takes its step
+	Checksum  Check = "checksum"  // a checksum holds
+	Reference Check = "reference" // a matched signal agrees with the diagnostics
+)
+
+// The checks that give notes.
+const (
+	NewID   Check = "new-id"  // the DBC does not have an ID
+	Bits    Check = "bits"    // bits move that were constant
+	Range   Check = "range"   // a value is beyond the range seen so far
+	Dropped Check = "dropped" // a counter has a gap that the elapsed time explains
+)
+
+// Status is how a check ended.
+type Status string
+
+// The statuses.
+const (
+	Passed    Status = "passed"
+	Failed    Status = "failed"
+	Note      Status = "note"
+	Unchecked Status = "unchecked" // the drive or the DBC lacks what the check needs
+	Ignored   Status = "ignored"
+)
+
+// Result is the outcome of one check of a message or signal.
+type Result struct {
+	Check  Check
+	Status Status
+	Bus    string
+	ID     can.ID
+	// Message is empty for a new ID, and Signal for a check of the whole message.
+	Message, Signal string
+	// Detail says what was found, or why nothing could be checked.
+	Detail string
+	// Count is the number of frames that are at fault, or are missing.
+	Count int
+	// First is the first of them, or the one next to where they are missing. It is zero if there is none.
+	First Frame
+}
+
+// Frame is a place in a drive.
+type Frame struct {
+	// File indexes the captures, and Number counts in that one from 1, as Wireshark does.
+	File   int
+	Number uint32
+	// Time is in seconds from the start of the drive.
+	Time float64
+}
+
+// Subject names the message or signal: "0C4 Engine.EngineSpeed".
+func (r Result) Subject() string {
+	return strings.TrimSpace(r.ID.String() + " " + strings.TrimSuffix(r.Message+"."+r.Signal, "."))
+}
+
+// String tells the result in one line.
+func (r Result) String() string {
+	line := fmt.Sprintf("%s: %s: %s", r.Subject(), r.Check, r.Detail)
+	if r.First.Number > 0 {
+		line += fmt.Sprintf(" (%s, first at frame %d)", text.Count(r.Count, "frame"), r.First.Number)
+	}
+	return line
+}
+
+// Report is the results of a drive, by bus and in the order of the DBC.
+type Report []Result
+
+// With is the results that have the status.
+func (r Report) With(status Status) Report {
+	var chosen Report
+	for _, result := range r {
+		if result.Status == status {
+			chosen = append(chosen, result)
+		}
+	}
+	return chosen
+}
+
+// CheckedNothing reports whether no check passed or failed, so that the lack of failures means nothing.
+func (r Report) CheckedNothing() bool { return len(r.With(Passed))+len(r.With(Failed)) == 0 }
+
+// tally counts frames, and remembers the earliest.
+type tally struct {
+	count int
+	first Frame
+}
+
+// add counts frame i of a trace, and reports whether it is the first.
+func (t *tally) add(frames *trace.Trace, i int) bool { return t.addMany(frames, i, 1) }
+
+func (t *tally) addMany(frames *trace.Trace, i, count int) bool {
+	first := t.count == 0 || frames.Times[i] < t.first.Time
+	if t.count += count; first {
+		t.first = Frame{Time: frames.Times[i]}
+		if frames.Numbers != nil {
+			t.first.Number = frames.Numbers[i]
+		}
+	}
+	return first
+}
+
+func (s *subject) add(check Check, status Status, signal *dbc.Signal, t tally, format string, args ...any) {
+	s.results = append(s.results, Result{
+		Check: check, Status: status, Bus: s.bus.Name, ID: s.message.ID, Message: s.message.Name,
+		Signal: cmp.Or(signal, &dbc.Signal{}).Name, Detail: fmt.Sprintf(format, args...), Count: t.count, First: t.first,
+	})
+}
