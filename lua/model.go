@@ -14,23 +14,24 @@ import (
 // model is the tables that the runtime works from.
 func model(files []*dbc.File) record {
 	names := fieldNames{}
+	fields := names.takeSignals(files)
 	var messages, diagnostics lines
-	for _, file := range files {
+	for _, file := range byBus(files) {
 		for _, m := range file.Messages {
-			messages = append(messages, messageTable(file.Bus, m, names))
+			messages = append(messages, messageTable(file.Bus, m, fields))
 		}
 		for _, d := range file.Diagnostics {
 			diagnostics = append(diagnostics, append(idEntries(file.Bus, d.ID), entry{"addressed", d.Addressed}))
 		}
 	}
-	return record{{"messages", messages}, {"diagnostics", diagnostics}, {"pids", pidTables(names)}, {"replies", replyTables(files, names)}}
+	return record{{"messages", messages}, {"diagnostics", diagnostics}, {"pids", pidTables(names)}, {"replies", replyTables(byBus(files), names)}}
 }
 
 func idEntries(bus string, id can.ID) record {
 	return record{{"bus", bus}, {"id", id.Number()}, {"extended", id.IsExtended()}}
 }
 
-func messageTable(bus string, m *dbc.Message, names fieldNames) record {
+func messageTable(bus string, m *dbc.Message, fields map[*dbc.Signal]string) record {
 	// A signal that no frame can hold would only ever be missing.
 	signals := slices.DeleteFunc(slices.Clone(m.Signals), func(s *dbc.Signal) bool { return !s.Field.Fits(can.MaxFDLength) })
 	inSummary := isNamed
@@ -39,7 +40,7 @@ func messageTable(bus string, m *dbc.Message, names fieldNames) record {
 	}
 	var tables lines
 	for _, s := range signals {
-		table := signalTable(s, names.take(m.Name, s.Name))
+		table := signalTable(s, fields[s])
 		tables = append(tables, append(table, entry{"summary", inSummary(s)}))
 	}
 	return append(idEntries(bus, m.ID),

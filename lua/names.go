@@ -2,11 +2,34 @@ package lua
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+
+	"github.com/actt-pcap/actt-pcap/dbc"
 )
+
+// Fields gives the name that each signal's field has in the files' dissector.
+func Fields(files []*dbc.File) map[*dbc.Signal]string { return fieldNames{}.takeSignals(files) }
+
+// byBus puts the files in an order that does not depend on how they were named on a command line.
+func byBus(files []*dbc.File) []*dbc.File {
+	return slices.SortedStableFunc(slices.Values(files), func(a, b *dbc.File) int { return strings.Compare(a.Bus, b.Bus) })
+}
 
 // fieldNames hands out the names of Wireshark fields, each once.
 type fieldNames map[string]bool
+
+func (taken fieldNames) takeSignals(files []*dbc.File) map[*dbc.Signal]string {
+	fields := map[*dbc.Signal]string{}
+	for _, file := range byBus(files) {
+		for _, m := range file.Messages {
+			for _, s := range m.Signals {
+				fields[s] = taken.take(m.Name, s.Name)
+			}
+		}
+	}
+	return fields
+}
 
 // take gives "actt.<group>.<name>", with "_2" and so on after it where names
 // differ only in what a field's name cannot hold, such as letter case.
