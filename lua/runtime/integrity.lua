@@ -33,10 +33,18 @@ local function advance(counter, raw, steps)
     return counter.first + (raw - counter.first + steps * counter.step) % counter.modulus
 end
 
-local JITTER, DRIFT = 1, 0.1
+local JITTER, DRIFT = 0.75, 0.1 -- of a frame's time, in cycles; and of the cycle time, as a share
+local SILENT_CYCLES, SILENT_SECONDS = 5, 1
 
 -- Tells whether the counter gets from one value to the other in about as many steps as cycles have passed.
-local function is_explained(counter, from, to, cycles)
+-- After a silence it may start anywhere.
+local function is_gap(counter, from, to, elapsed, cycle)
+    if elapsed > math.max(SILENT_SECONDS, SILENT_CYCLES * cycle) then
+        return true
+    elseif cycle <= 0 then
+        return false
+    end
+    local cycles = elapsed / cycle
     local slack = JITTER + DRIFT * cycles
     local fewest = math.max(2, math.ceil(cycles - slack))
     for steps = fewest, math.min(cycles + slack, fewest + counter.modulus) do
@@ -47,13 +55,9 @@ local function is_explained(counter, from, to, cycles)
     return false
 end
 
-local function counter_fault(s, last, raw, time, cycle)
-    local want = advance(s.counter, last.raw, 1)
-    if raw == want then
-        return nil
-    end
-    local text = format("%s is %.0f, should be %.0f", s.name, raw, want)
-    if cycle > 0 and is_explained(s.counter, last.raw, raw, (time - last.time) / cycle) then
+local function counter_fault(s, last, raw, elapsed)
+    local text = format("%s is %.0f, should be %.0f", s.name, raw, advance(s.counter, last.raw, 1))
+    if is_gap(s.counter, last.raw, raw, elapsed, last.cycle) then
         return {expert = dropped_frames, text = text .. ": frames were dropped"}
     end
     return {expert = bad_counter, text = text}
@@ -62,20 +66,23 @@ end
 local function counter_check(s, read, cycle)
     local counter = s.counter
     counters[#counters + 1] = counter
+    -- Without a cycle time, the last regular step tells how long one takes.
+    local cycle_is_known = cycle > 0 and not s.when
     return function(bytes, pinfo, bus)
         if pinfo.visited then
             return counter.faults[pinfo.number]
         end
         local raw, time, last, fault = read(bytes), pinfo.rel_ts, counter.last[bus], nil
-        if last then
-            fault = counter_fault(s, last, raw, time, cycle)
-            last.raw, last.time = raw, time
-        else
-            counter.last[bus] = {raw = raw, time = time}
-        end
-        if fault then
+        if not last then
+            last = {cycle = cycle}
+            counter.last[bus] = last
+        elseif raw ~= advance(counter, last.raw, 1) then
+            fault = counter_fault(s, last, raw, time - last.time)
             counter.faults[pinfo.number] = fault
+        elseif not cycle_is_known then
+            last.cycle = time - last.time
         end
+        last.raw, last.time = raw, time
         return fault
     end
 end
