@@ -26,6 +26,8 @@ type input struct {
 	filter capture.Filter
 	// streaming tells that results are printed while reading, so that no progress bar may come between them.
 	streaming bool
+	// quiet holds back the warnings of a reading that succeeds, for a capture that will be read again.
+	quiet bool
 }
 
 func addInputFlags(flags *pflag.FlagSet) *input {
@@ -71,8 +73,10 @@ func (in *input) read(c *console, paths []string, use func(*capture.Source) erro
 	stopProgress := in.showProgress(c, source)
 	err = use(source)
 	stopProgress()
-	for _, warning := range source.Warnings() {
-		c.warn("%s", warning)
+	if err != nil || !in.quiet {
+		for _, warning := range source.Warnings() {
+			c.warn("%s", warning)
+		}
 	}
 	return errors.Join(err, source.Close())
 }
