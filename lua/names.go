@@ -21,20 +21,26 @@ type fieldNames map[string]bool
 
 func (taken fieldNames) takeSignals(files []*dbc.File) map[*dbc.Signal]string {
 	fields := map[*dbc.Signal]string{}
+	var clashing []*dbc.Signal
 	for _, file := range byBus(files) {
 		for _, m := range file.Messages {
 			for _, s := range m.Signals {
-				fields[s] = taken.take(m.Name, s.Name)
+				if fields[s] = fieldName(m.Name, s.Name); taken[fields[s]] {
+					clashing = append(clashing, s)
+				}
+				taken[fields[s]] = true
 			}
 		}
+	}
+	// These come last, so that none takes a name that is another signal's own.
+	for _, s := range clashing {
+		fields[s] = taken.take(fields[s])
 	}
 	return fields
 }
 
-// take gives "actt.<group>.<name>", with "_2" and so on after it where names
-// differ only in what a field's name cannot hold, such as letter case.
-func (taken fieldNames) take(group, name string) string {
-	wanted := "actt." + filterWord(group) + "." + filterWord(name)
+// take gives the wanted name, or if that is taken the first free one with "_2", "_3" and so on after it.
+func (taken fieldNames) take(wanted string) string {
 	field := wanted
 	for n := 2; taken[field]; n++ {
 		field = fmt.Sprintf("%s_%d", wanted, n)
@@ -42,6 +48,8 @@ func (taken fieldNames) take(group, name string) string {
 	taken[field] = true
 	return field
 }
+
+func fieldName(group, name string) string { return "actt." + filterWord(group) + "." + filterWord(name) }
 
 func filterWord(name string) string {
 	if name == "" {

@@ -15,7 +15,7 @@ func pidTables(names fieldNames) lines {
 	for _, pid := range obd.PIDs() {
 		var values lines
 		for _, v := range pid.Values {
-			values = append(values, signalTable(pidSignal(v), names.take("obd", v.Name)))
+			values = append(values, signalTable(pidSignal(v), names.take(fieldName("obd", v.Name))))
 		}
 		tables = append(tables, record{{"pid", pid.Number}, {"length", pid.Length}, {"values", values}})
 	}
@@ -50,7 +50,7 @@ func replyTables(files []*dbc.File, names fieldNames) lines {
 	for _, key := range slices.Sorted(maps.Keys(references)) {
 		r := references[key]
 		s := &dbc.Signal{Name: r.Name, Field: r.Field, Scale: r.Scale, Offset: r.Offset, Unit: r.Unit}
-		tables = append(tables, append(signalTable(s, names.take("reply", r.Name)), entry{"reply", r.Reply}))
+		tables = append(tables, append(signalTable(s, names.take(fieldName("reply", r.Name))), entry{"reply", r.Reply}))
 	}
 	return tables
 }

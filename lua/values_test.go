@@ -1,6 +1,7 @@
 package lua_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -144,7 +145,7 @@ func modelValue(s *dbc.Signal, payload []byte) string {
 func TestEveryValueOfTheCorpus(t *testing.T) {
 	for _, car := range testenv.Corpus(t) {
 		file, _, err := dbc.ReadFile(filepath.Join(car, "reference.dbc"))
-		if os.IsNotExist(err) {
+		if errors.Is(err, os.ErrNotExist) {
 			continue
 		}
 		must(t, err)

@@ -79,9 +79,9 @@ local function reply(message, tree, service)
         if known and known.length and length > known.length + size then
             length = known.length
         end
-        if known and known.values then
-            add_values(message, tree, known.values, at, length, shown)
-        else
+        local shown_before = #shown
+        add_values(message, tree, known and known.values or {}, at, length, shown)
+        if #shown == shown_before then
             tree:add(data_field, message.tvb(at, length))
             shown[#shown + 1] = text .. "=" .. message.tvb(at, length):bytes():tohex()
         end

@@ -1,0 +1,120 @@
+package lua_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/checksum"
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/dissector"
+	"github.com/actt-pcap/actt-pcap/verify"
+)
+
+func TestChecksums(t *testing.T) {
+	t.Parallel()
+	bytes := []checksum.Term{checksum.Byte(4), checksum.Byte(5), {}, checksum.Byte(7)}
+	wide := checksum.Bits(32, 32, 1)
+	formulas := []checksum.Formula{
+		{Operation: checksum.Sum, Width: 8, Terms: bytes, Starts: []uint64{0xCC}, FinalXor: 0x55},
+		{Operation: checksum.Sum, Width: 4, Terms: []checksum.Term{checksum.Bits(36, 4, -1), checksum.Bits(43, 9, -3)}, Starts: []uint64{8}},
+		{Operation: checksum.Sum, Width: 4, Terms: bytes, Starts: []uint64{0x1A0}, Folds: []int{8, 4}},
+		{Operation: checksum.Sum, Width: 2, Shift: 2, Terms: []checksum.Term{checksum.Bits(32, 16, -1)}, Starts: []uint64{0}},
+		{Operation: checksum.Sum, Width: 32, Terms: []checksum.Term{wide, wide}, Starts: []uint64{1 << 31}, FinalXor: 1 << 31},
+		{Operation: checksum.Xor, Width: 32, Terms: []checksum.Term{wide, checksum.Bits(32, 8, 16)}, Starts: []uint64{0xFFFFFFFF}},
+		{Operation: checksum.CRC, Width: 8, Terms: bytes, Polynomial: 0x2F, Starts: []uint64{1, 2, 3}, Selector: checksum.Bits(32, 4, 1).Field},
+	}
+	for width, polynomial := range []uint64{8: 0x1D, 15: 0x4599, 16: 0x1021, 32: 0x04C11DB7} {
+		for _, reflected := range []bool{false, true} {
+			if ones := uint64(1)<<width - 1; polynomial != 0 {
+				formulas = append(formulas, checksum.Formula{
+					Operation: checksum.CRC, Width: width, Terms: bytes, Polynomial: polynomial, Reflected: reflected, Starts: []uint64{ones}, FinalXor: ones,
+				})
+			}
+		}
+	}
+	random, file := rand.New(rand.NewPCG(4, 4)), &dbc.File{}
+	var frames []can.Frame
+	var want [][]string
+	for i, formula := range formulas {
+		must(t, formula.Validate())
+		s := &dbc.Signal{Name: "Sum", Field: can.Field{Length: formula.Width, Order: can.Intel}, Scale: 1, Checksum: &formula}
+		file.Messages = append(file.Messages, &dbc.Message{ID: can.ID(i), Name: fmt.Sprint("M", i), Length: 8, Signals: []*dbc.Signal{s}})
+		for n := range uint64(50) {
+			data := randomBytes(random, 8)
+			right, fault := formula.Compute(data), ""
+			if n%10 == 0 {
+				fault = fmt.Sprintf("Sum is 0x%02X, should be 0x%02X", right^1, right)
+				right ^= 1
+			}
+			s.Field.Put(data, right)
+			frames, want = appendFrame(frames, can.ID(i), data), append(want, []string{fault})
+		}
+	}
+	check(t, newTshark(t).load(file).record(frames, capture.Pcap, "").fields([]string{"_ws.expert.message"}), want)
+}
+
+func counterFile(cycleTime float64, counter dbc.Counter) *dbc.File {
+	file := oneByte("", "M", 0x100, 1)
+	m := file.Messages[0]
+	m.CycleTime, m.Signals[0].Counter = cycleTime, &counter
+	return file
+}
+
+func TestCounters(t *testing.T) {
+	t.Parallel()
+	frames := parseFrames(t, "100#0D", "100#0E", "100#00", "100#01", "100#02", "100#03", "100#03", "100#09", "100#0A")
+	frames = append(frames[:3], frames[5:]...) // The recorder drops two.
+	s := newTshark(t).load(counterFile(10, dbc.Counter{Modulus: 15, Step: 1})).record(frames, capture.Pcap, "")
+	want := [][]string{
+		{"", "", ""}, {"", "", ""}, {"", "", ""}, {"1", "", "Value is 3, should be 1: frames were dropped"},
+		{"", "1", "Value is 3, should be 4"}, {"", "1", "Value is 9, should be 4"}, {"", "", ""},
+	}
+	fields := []string{"actt.dropped_frames", "actt.bad_counter", "_ws.expert.message"}
+	check(t, s.fields(fields), want)
+	check(t, s.fields(fields, "-2"), want)
+	checkContains(t, s.run("-q", "-z", "expert"), "Value is 9, should be 4")
+}
+
+func TestCountersAreJudgedAsVerifyJudgesThem(t *testing.T) {
+	t.Parallel()
+	random, counter := rand.New(rand.NewPCG(5, 5)), dbc.Counter{First: 1, Modulus: 14, Step: 13}
+	var frames []can.Frame
+	raw, now := counter.First, time.Duration(0)
+	for range 3000 {
+		raw, now = counter.Next(raw), now+time.Duration(6000+random.IntN(8000))*time.Microsecond+time.Nanosecond
+		switch luck := random.IntN(100); {
+		case luck < 20:
+			continue
+		case luck < 30:
+			raw = uint64(random.IntN(16))
+		case luck < 32:
+			now += time.Duration(random.IntN(2000)) * time.Millisecond
+		}
+		frames = append(frames, can.Frame{ID: 0x100, Data: []byte{byte(raw)}, Time: int64(now)})
+	}
+	for _, cycleTime := range []float64{10, 0} {
+		file := counterFile(cycleTime, counter)
+		s := newTshark(t).load(file).record(frames, capture.Pcapng, "can0")
+		got := map[verify.Check]int{}
+		for _, row := range s.fields([]string{"actt.bad_counter", "actt.dropped_frames"}) {
+			got[verify.Counter] += len(row[0])
+			got[verify.Dropped] += len(row[1])
+		}
+		source, err := capture.Open([]string{s.capture}, nil, capture.Filter{})
+		must(t, err)
+		drive, err := dissector.Read(source, dissector.Options{})
+		must(t, err)
+		must(t, source.Close())
+		want := map[verify.Check]int{}
+		for _, r := range verify.Drive(drive, map[string]*dbc.File{"can0": file}, verify.Options{}) {
+			if r.Check == verify.Counter || r.Check == verify.Dropped {
+				want[r.Check] = r.Count
+			}
+		}
+		check(t, got, want)
+	}
+}
