@@ -54,6 +54,12 @@ func (s *stream) put(time float64, frame *record) {
 	if t.Numbers != nil {
 		t.Numbers[i] = frame.number
 	}
+	if frame.file != 0 {
+		if t.Files == nil {
+			t.Files = make([]uint16, s.frames)
+		}
+		t.Files[i] = frame.file
+	}
 	s.filled++
 }
 

@@ -33,7 +33,7 @@ type Options struct {
 	Diagnostic, Broadcast []can.ID
 	// Definitions give meaning to makers' own identifiers. Of two for one reply, the later counts.
 	Definitions []obd.Definition
-	// Numbers fills in each trace's Numbers.
+	// Numbers fills in each trace's Numbers and Files.
 	Numbers bool
 	// MaxMemory is the most bytes that the frames may take up, or 0 for no limit.
 	MaxMemory int64

@@ -13,7 +13,7 @@ import (
 //
 //	header   the nanoseconds since the record before, over the stream's index
 //	time     only if that step does not fit, which the header then says with longStep
-//	number   only if numbered
+//	place    the file over the frame's number, only if numbered
 //	payload  as in trace.Trace.Words
 type journal struct {
 	numbered bool
@@ -48,7 +48,7 @@ func (j *journal) add(index int, frame *can.Frame) error {
 		block = append(block, header(longStep, index), uint64(frame.Time))
 	}
 	if j.numbered {
-		block = append(block, uint64(frame.Number))
+		block = append(block, uint64(frame.File)<<32|uint64(frame.Number))
 	}
 	data := frame.Data
 	for ; len(data) >= wordBytes; data = data[wordBytes:] {
@@ -82,6 +82,7 @@ type record struct {
 	stream *stream
 	time   int64
 	number uint32
+	file   uint16
 	words  []uint64
 }
 
@@ -123,7 +124,7 @@ func (j *journal) decode(r *record, streams []*stream, block []uint64, at int) i
 		at++
 	}
 	if j.numbered {
-		r.number = uint32(block[at])
+		r.number, r.file = uint32(block[at]), uint16(block[at]>>32)
 		at++
 	}
 	end := at + (r.stream.length+wordBytes-1)/wordBytes

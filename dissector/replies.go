@@ -185,5 +185,11 @@ func (r *replies) store(s *series, frame *record, data []byte) error {
 	if r.options.Numbers {
 		t.Numbers = append(t.Numbers, frame.number)
 	}
+	if frame.file != 0 && t.Files == nil {
+		t.Files = make([]uint16, t.Len()-1, t.Len())
+	}
+	if t.Files != nil {
+		t.Files = append(t.Files, frame.file)
+	}
 	return r.budget.spend(cost)
 }

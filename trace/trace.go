@@ -20,6 +20,8 @@ type Trace struct {
 	Words [][]uint64
 	// Numbers is each frame's number in its file, or nil where nobody asked for it.
 	Numbers []uint32
+	// Files is the index of each frame's file. It is nil without Numbers, and where all are of the first.
+	Files []uint16
 	// Others is the ID's frames of other lengths than the commonest, a trace for each length.
 	Others []*Trace
 }
@@ -60,6 +62,9 @@ func (t *Trace) Select(frames []int) *Trace {
 	if t.Numbers != nil {
 		chosen.Numbers = pick(t.Numbers, frames)
 	}
+	if t.Files != nil {
+		chosen.Files = pick(t.Files, frames)
+	}
 	return chosen
 }
 
@@ -79,6 +84,9 @@ func (t *Trace) Slice(from, to int) *Trace {
 	}
 	if t.Numbers != nil {
 		part.Numbers = t.Numbers[from:to:to]
+	}
+	if t.Files != nil {
+		part.Files = t.Files[from:to:to]
 	}
 	return part
 }

@@ -1,16 +1,43 @@
 package cli
 
 import (
-	"errors"
+	"encoding/json"
 
 	"github.com/spf13/pflag"
+
+	"github.com/actt-pcap/actt-pcap/internal/inventory"
 )
 
 func infoCommand() command {
 	return command{
-		name: "info",
-		setup: func(*pflag.FlagSet) func(*console, []string) error {
-			return func(*console, []string) error { return errors.New("info is not built yet") }
-		},
+		name:      "info",
+		arguments: "CAPTURE... [FLAGS]",
+		summary:   "tell what a capture holds, and whether it is good enough to learn from",
+		help: `
+Lists a capture's buses, its IDs with their rates, what was skipped, and each reference with its
+samples and range. Ends with whether it is good enough to learn from, and what to record next.
+
+  actt-pcap info drive.pcap
+  actt-pcap info drive.pcap --define default.json --reference gps.csv`,
+		setup: setUpInfo,
+	}
+}
+
+func setUpInfo(flags *pflag.FlagSet) func(*console, []string) error {
+	asJSON := flags.Bool("json", false, "print JSON")
+	in := addDriveFlags(flags)
+	in.addReferenceFlags(flags)
+	return func(c *console, paths []string) error {
+		drive, err := in.load(c, paths)
+		if err != nil {
+			return err
+		}
+		held := inventory.Of(drive, in.files, in.stats)
+		if !*asJSON {
+			return c.print(held.Text())
+		}
+		encoder := json.NewEncoder(c.stdout)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(held)
 	}
 }

@@ -1,0 +1,164 @@
+// Package inventory lists what a capture holds, as text or JSON.
+package inventory
+
+import (
+	"math/bits"
+	"slices"
+	"time"
+
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/internal/advice"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+const formatVersion = 1
+
+// Inventory is what a capture holds. It marshals to the JSON of 'info --json'.
+type Inventory struct {
+	Version int    `json:"format_version"`
+	Files   []file `json:"files"`
+	// Start is zero, and Seconds 0, for a log without timestamps.
+	Start      time.Time    `json:"start,omitzero"`
+	Seconds    float64      `json:"seconds"`
+	Frames     int          `json:"frames"`
+	Filtered   int          `json:"filtered"`
+	Skipped    skipped      `json:"skipped"`
+	Buses      []bus        `json:"buses"`
+	References []reference  `json:"references"`
+	Learnable  advice.Grade `json:"learnable"`
+	Advice     []string     `json:"advice"`
+
+	skippedText string
+}
+
+type file struct {
+	Name   string `json:"name"`
+	Format string `json:"format"`
+}
+
+type skipped struct {
+	Remote     int `json:"remote"`
+	Error      int `json:"error"`
+	XL         int `json:"xl"`
+	NotCAN     int `json:"not_can"`
+	Duplicate  int `json:"duplicate"`
+	Short      int `json:"short"`
+	Unreadable int `json:"unreadable"`
+}
+
+type bus struct {
+	Name        string       `json:"name"`
+	Frames      int          `json:"frames"`
+	Broadcasts  []broadcast  `json:"broadcasts"`
+	Diagnostics []diagnostic `json:"diagnostics"`
+	Transports  []transport  `json:"transports"`
+}
+
+type broadcast struct {
+	ID     string `json:"id"`
+	FD     bool   `json:"fd"`
+	Frames int    `json:"frames"`
+	// Lengths has the commonest first.
+	Lengths []int `json:"lengths"`
+	// Rate is the frames a second from the first to the last.
+	Rate         float64 `json:"rate"`
+	ChangingBits int     `json:"changing_bits"`
+}
+
+type diagnostic struct {
+	ID        string `json:"id"`
+	Addressed bool   `json:"address_byte"`
+	Frames    int    `json:"frames"`
+	Requests  int    `json:"requests"`
+	Replies   int    `json:"replies"`
+	Refusals  int    `json:"refusals"`
+	Pending   int    `json:"pending"`
+	Lost      int    `json:"lost"`
+}
+
+type transport struct {
+	ID       string `json:"id"`
+	Protocol string `json:"protocol"`
+	Frames   int    `json:"frames"`
+}
+
+type reference struct {
+	Key           string       `json:"key"`
+	Name          string       `json:"name"`
+	Unit          string       `json:"unit"`
+	Defined       bool         `json:"defined"`
+	Samples       int          `json:"samples"`
+	Min           *float64     `json:"min,omitempty"`
+	Max           *float64     `json:"max,omitempty"`
+	Bytes         int          `json:"bytes,omitempty"`
+	ChangingBytes int          `json:"changing_bytes,omitempty"`
+	State         advice.State `json:"state"`
+}
+
+// Of takes stock of a drive and of the files that it was read from.
+func Of(drive *trace.Drive, files []capture.File, stats capture.Stats) *Inventory {
+	v := &Inventory{
+		Version: formatVersion, Frames: stats.Frames, Filtered: stats.Filtered, skippedText: stats.Skipped(),
+		Skipped:    skipped{stats.Remote, stats.Error, stats.XL, stats.NotCAN, stats.Duplicate, stats.Short, stats.Unreadable},
+		References: []reference{}, Learnable: advice.GradeOf(drive), Advice: advice.For(drive),
+	}
+	if !drive.Untimed {
+		v.Start, v.Seconds = drive.Start, drive.Duration
+	}
+	for _, f := range files {
+		v.Files = append(v.Files, file{f.Name, f.Format})
+	}
+	for _, b := range drive.Buses {
+		v.Buses = append(v.Buses, ofBus(b, drive.Untimed))
+	}
+	for _, s := range advice.SeriesOf(drive) {
+		r := reference{
+			Key: s.Key, Name: s.Name, Unit: s.Unit, Defined: !s.Raw, Samples: s.Samples,
+			Bytes: s.Bytes, ChangingBytes: s.Changing, State: s.State,
+		}
+		if s.Ranged {
+			r.Min, r.Max = &s.Low, &s.High
+		}
+		v.References = append(v.References, r)
+	}
+	return v
+}
+
+func ofBus(b *trace.Bus, untimed bool) bus {
+	out := bus{Name: b.Name, Frames: b.Frames, Broadcasts: []broadcast{}, Diagnostics: []diagnostic{}, Transports: []transport{}}
+	for _, t := range b.Traces {
+		out.Broadcasts = append(out.Broadcasts, ofTrace(t, untimed))
+	}
+	for i, d := range b.Diagnostics {
+		e := b.Exchanges[i]
+		out.Diagnostics = append(out.Diagnostics, diagnostic{d.ID.String(), d.Addressed, e.Frames, e.Requests, e.Replies, e.Refusals, e.Pending, e.Lost})
+	}
+	for _, t := range b.Transports {
+		out.Transports = append(out.Transports, transport{t.ID.String(), t.Protocol, t.Frames})
+	}
+	return out
+}
+
+func ofTrace(t *trace.Trace, untimed bool) broadcast {
+	b := broadcast{ID: t.ID.String(), FD: t.FD, ChangingBits: changingBits(t)}
+	first, last := t.Times[0], t.Times[0]
+	for _, part := range slices.Concat([]*trace.Trace{t}, t.Others) {
+		b.Frames, b.Lengths = b.Frames+part.Len(), append(b.Lengths, part.Length)
+		first, last = min(first, part.Times[0]), max(last, part.Times[part.Len()-1])
+	}
+	if last > first && !untimed {
+		b.Rate = float64(b.Frames-1) / (last - first)
+	}
+	return b
+}
+
+func changingBits(t *trace.Trace) (count int) {
+	for _, column := range t.Words {
+		var changed uint64
+		for _, word := range column {
+			changed |= word ^ column[0]
+		}
+		count += bits.OnesCount64(changed)
+	}
+	return count
+}

@@ -1,0 +1,139 @@
+package trace
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/internal/table"
+	"github.com/actt-pcap/actt-pcap/internal/text"
+	"github.com/actt-pcap/actt-pcap/trace/internal/cell"
+)
+
+// The limits of a reference file.
+const (
+	MaxCSVBytes   = 64 << 20
+	MaxCSVColumns = 1024
+)
+
+// ReadCSV reads measured series from a table with one column of times:
+//
+//	Time (s),Speed (km/h),Brake pressed
+//	0.0,12.5,0
+//	0.1,,1
+//
+// A table with a row for each value, in columns named PID, Value and Units, reads alike.
+//
+// The references have name as their OwnClock. Dates, and times since 1970,
+// become seconds from the drive's start; other times keep their zero. The
+// warnings tell what was left out or had to be assumed.
+func ReadCSV(name string, data []byte, drive *Drive) (references []*Reference, warnings []string, err error) {
+	if len(data) > MaxCSVBytes {
+		return nil, nil, fmt.Errorf("a reference file may have %d MB at most: cut it to the drive", MaxCSVBytes>>20)
+	}
+	s, err := newSheet(table.Read(data))
+	if err != nil {
+		return nil, nil, err
+	}
+	times, err := s.takeTimes(drive)
+	if err != nil {
+		return nil, s.warnings, err
+	}
+	columns, err := s.valueColumns()
+	if err != nil {
+		return nil, s.warnings, err
+	}
+	for _, c := range columns {
+		if r := s.reference(c, times); r != nil {
+			r.OwnClock, references = name, append(references, r)
+		}
+	}
+	if len(references) == 0 {
+		return nil, s.warnings, errors.New("no column beside the time holds numbers")
+	}
+	return references, s.warnings, nil
+}
+
+// AddReferences adds to the drive's references. One whose key is taken gets a number after its key and name.
+func (d *Drive) AddReferences(references []*Reference) {
+	taken := map[string]bool{}
+	for _, r := range d.References {
+		taken[r.Key] = true
+	}
+	for _, r := range references {
+		key, name := r.Key, r.Name
+		for n := 2; taken[r.Key]; n++ {
+			r.Key, r.Name = fmt.Sprintf("%s %d", key, n), fmt.Sprintf("%s %d", name, n)
+		}
+		taken[r.Key], d.References = true, append(d.References, r)
+	}
+	slices.SortFunc(d.References, func(a, b *Reference) int { return cmp.Compare(a.Key, b.Key) })
+}
+
+// reference reads a column, and gives nil for one without numbers. A row without a time has NaN for it.
+func (s *sheet) reference(c *column, times []float64) *Reference {
+	type sample struct{ time, value float64 }
+	var samples []sample
+	var unread faults
+	mark := s.markOf(c)
+	for i, content := range c.cells {
+		row := c.rows[i]
+		if math.IsNaN(times[row]) {
+			continue
+		}
+		if value, ok := cell.Number(content, mark); ok {
+			samples = append(samples, sample{times[row], value})
+		} else if !cell.IsBlank(content) {
+			unread.add(s.rows[row].Line, content)
+		}
+	}
+	if unread.count > len(samples) {
+		s.warn("%s is left out: it holds text, such as %q in line %d", c.name, unread.first, unread.line)
+		return nil
+	}
+	if unread.count > 0 {
+		s.warn("line %d: %q is not a number; %s of %s left out", unread.line, unread.first, text.Count(unread.count, "cell"), c.name)
+	}
+	if len(samples) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.time, b.time) })
+	r := &Reference{Key: "csv:" + c.name, Name: c.name, Unit: c.unit}
+	r.Times, r.Values = make([]float64, len(samples)), make([]float64, len(samples))
+	for i, one := range samples {
+		r.Times[i], r.Values[i] = one.time, one.value
+	}
+	r.Resolution = resolution(r.Values)
+	return r
+}
+
+// resolution is the largest decimal step of which all the values' differences are multiples, or 0.
+func resolution(values []float64) float64 {
+	const millionths, largest = 1e6, 1e9
+	var step int64
+	for _, value := range values {
+		scaled := (value - values[0]) * millionths
+		if math.Abs(value) > largest || math.Abs(scaled-math.Round(scaled)) > 0.01 {
+			return 0
+		}
+		for rest := int64(math.Abs(math.Round(scaled))); rest != 0; {
+			step, rest = rest, step%rest
+		}
+	}
+	return float64(step) / millionths
+}
+
+// faults counts cells that cannot be read, and keeps the first.
+type faults struct {
+	count, line int
+	first       string
+}
+
+func (f *faults) add(line int, content string) {
+	const shown = 40
+	if f.count++; f.count == 1 {
+		f.line, f.first = line, fmt.Sprintf("%.*s", shown, content)
+	}
+}
