@@ -3,11 +3,8 @@
 package translate
 
 import (
-	"math"
+	"cmp"
 	"slices"
-	"sort"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
@@ -39,7 +36,7 @@ type Verdict struct {
 	// Scale and Offset give a match in its reference's unit. They are 1 and 0 otherwise.
 	Scale, Offset float64
 
-	// Reference is one of the outcome's. It is nil, and the rest is empty, for an unknown field.
+	// Reference is one of the outcome's. It is nil, and the fit is empty, for an unknown field.
 	Reference *trace.Reference
 	// Slope and Intercept are the fit before rounding: reference = Slope*number + Intercept.
 	Slope, Intercept float64
@@ -51,6 +48,7 @@ type Verdict struct {
 	RunnerUp   string
 	RunnerUpR2 float64
 	// Doubts is sentences on what the drive could not tell apart, and what would.
+	// An unknown field can have them too.
 	Doubts []string
 }
 
@@ -79,38 +77,37 @@ type Outcome struct {
 // Run judges every candidate against the drive's references and the known
 // signals. Alpha is the least R² at which a field counts as following one.
 func Run(candidates []Candidate, drive *trace.Drive, known []*trace.Reference, alpha float64) Outcome {
-	out := Outcome{References: slices.Concat(drive.References, known)}
-	for _, c := range candidates {
-		v := Verdict{Kind: dbc.KindUnknown, Field: c.Field, NotAvailable: c.NotAvailable, Scale: 1}
-		for _, r := range out.References {
-			if r.Measure == trace.Quantity && r.OwnClock == "" && !drive.Untimed {
-				v.consider(c, r, alpha)
-			}
-		}
-		out.Verdicts = append(out.Verdicts, v)
+	var out Outcome
+	all := newSeries(candidates)
+	if drive.Untimed {
+		all = nil
 	}
+	out.References = slices.Concat(out.alignClocks(all, drive.References, alpha), known)
+	targets := out.withoutDrifters(newTargets(out.References, all))
+	found := replyFields(all, drive.Replies, alpha)
+	out.References = append(out.References, found...)
+	slices.SortStableFunc(out.References, func(a, b *trace.Reference) int { return cmp.Compare(a.Key, b.Key) })
+	targets = append(targets, slices.DeleteFunc(newTargets(found, all), (*target).onlyDrifts)...)
+
+	b := newBar(alpha, len(all)*len(targets))
+	links := findLinks(all, targets, b)
+	links = append(links, corrections(all, targets, links, b)...)
+	out.Verdicts = judge(candidates, links)
 	return out
 }
 
-func (v *Verdict) consider(c Candidate, r *trace.Reference, alpha float64) {
-	column := c.Trace.Column(c.Field)
-	var x, dx, dy []float64
-	for i, t := range r.Times {
-		x = append(x, c.Field.Number(column.Raw(max(sort.SearchFloat64s(c.Trace.Times, t-0.04)-1, 0))))
-		if i >= 4 {
-			dx, dy = append(dx, x[i]-x[i-4]), append(dy, r.Values[i]-r.Values[i-4])
+// withoutDrifters leaves out the targets that only drift, with advice on those that were polled or logged.
+func (o *Outcome) withoutDrifters(targets []*target) []*target {
+	var names []string
+	targets = slices.DeleteFunc(targets, func(t *target) bool {
+		drifts := t.onlyDrifts()
+		if drifts && !t.known {
+			names = append(names, t.reference.Name)
 		}
+		return drifts
+	})
+	if len(names) > 0 {
+		o.Advice = append(o.Advice, driftAdvice(names))
 	}
-	if len(dx) < 10 {
-		return
-	}
-	r2, steps := math.Pow(stat.Correlation(x, r.Values, nil), 2), math.Pow(stat.Correlation(dx, dy, nil), 2)
-	if !(r2 >= max(alpha, v.R2) && steps >= 0.3) {
-		return
-	}
-	v.Kind, v.Reference, v.R2, v.Samples = dbc.KindRelated, r, r2, len(x)
-	v.Intercept, v.Slope = stat.LinearRegression(x, r.Values, nil, false)
-	if r2 >= 0.98 && steps >= 0.5 {
-		v.Kind, v.Scale, v.Offset = dbc.KindMatch, v.Slope, v.Intercept
-	}
+	return targets
 }

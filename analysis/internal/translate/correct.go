@@ -1,0 +1,192 @@
+package translate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+const (
+	// A boundary is moved by up to nudgeBits, or to the far end of a neighbour within joinBits.
+	nudgeBits, joinBits = 4, 16
+	// proofSigmas is how clearly another reading must fit better. No sample counts for more than worstSigmas.
+	proofSigmas, worstSigmas = 3, 4
+	// correctedPerTarget is how many of a reference's best fields are tried with other boundaries.
+	correctedPerTarget = 3
+	// correctionRounds lets both ends and the sign be mended in turn.
+	correctionRounds = 3
+	// numberBits is the least length at which a wrong top is looked for.
+	numberBits = 5
+)
+
+// corrections gives the links of the fields that a reference proves to have
+// other boundaries or another sign. It marks the links that they supersede.
+func corrections(all []*series, targets []*target, links []*link, b bar) []*link {
+	slices.SortStableFunc(links, compareLinks)
+	rescued := rescue(all, targets, links, b)
+	var best []*link
+	for _, group := range groupBy(slices.Concat(rescued, links), func(l *link) *target { return l.target }) {
+		group = slices.DeleteFunc(group, func(l *link) bool { return l.r2 < exactR2 || !l.proven })
+		best = append(best, group[:min(len(group), correctedPerTarget)]...)
+	}
+	settled := map[*message][]*link{}
+	for _, l := range links {
+		if l.copies() && l.exact() {
+			settled[l.series.message] = append(settled[l.series.message], l)
+		}
+	}
+	improved := inParallel(best, func(l *link) *link { return improve(l, settled[l.series.message], b) })
+	for i, l := range improved {
+		best[i].superseded = l != nil
+	}
+	return append(rescued, withoutNil(improved)...)
+}
+
+// rescue looks again for the references that no field copies exactly. A wrong
+// sign or a flag on top of a number leaves no correlation to start from.
+func rescue(all []*series, targets []*target, links []*link, b bar) []*link {
+	type pair struct {
+		candidate int
+		target    *target
+	}
+	found, copied := map[*target]bool{}, map[pair]bool{}
+	for _, l := range links {
+		found[l.target] = found[l.target] || l.copies() && l.exact()
+		copied[pair{l.series.index, l.target}] = l.copies()
+	}
+	missing := slices.DeleteFunc(slices.Clone(targets), func(t *target) bool { return t.known || found[t] })
+	if len(missing) == 0 {
+		return nil
+	}
+	b.r2 = max(b.r2, closeR2)
+	rescued := findLinks(slices.Concat(inParallel(all, otherTops)...), missing, b)
+	slices.SortStableFunc(rescued, compareLinks)
+	return slices.DeleteFunc(rescued, func(l *link) bool {
+		p := pair{l.series.index, l.target}
+		if !l.copies() || copied[p] {
+			return true
+		}
+		copied[p] = true
+		return false
+	})
+}
+
+// otherTops is a number with the other sign, and without its highest bit or two that change.
+func otherTops(s *series) []*series {
+	if s.field.Length < numberBits {
+		return nil
+	}
+	others := []*series{s.reading(withSign(s.field, !s.field.Signed))}
+	for cut, left := 1, 2; left > 0 && cut <= s.field.Length-numberBits; cut++ {
+		if f, _ := s.resize(s.field, -cut, 0); s.changes(topBit(f)) {
+			f.Signed = movesLessSigned(s.trace, f)
+			others, left = append(others, s.reading(f)), left-1
+		}
+	}
+	return others
+}
+
+// improve gives nil unless some other reading fits clearly better, and copies
+// the reference. It takes no bits from a field that another reference has settled.
+func improve(l *link, settled []*link, b bar) *link {
+	intrudes := func(f can.Field) bool {
+		return slices.ContainsFunc(settled, func(other *link) bool {
+			return other.series.index != l.series.index && other.series.field.Overlaps(f)
+		})
+	}
+	best := l
+	for range correctionRounds {
+		field := best.bestReading(slices.DeleteFunc(best.series.neighbours(), intrudes))
+		if field == best.series.field {
+			break
+		}
+		next := b.measure(hint{series: best.series.reading(field), target: l.target, lag: best.lag})
+		if next == nil {
+			break
+		}
+		best = next
+	}
+	if best == l || !best.copies() {
+		return nil
+	}
+	return best
+}
+
+// neighbours is the readings that differ at one end, the likelier first: whole
+// neighbouring fields joined, and then boundaries nudged.
+func (s *series) neighbours() []can.Field {
+	var joined, nudged []can.Field
+	add := func(f can.Field, whole bool, bits int) {
+		switch {
+		case !s.changes(f.Bit(0)) || !s.changes(topBit(f)):
+		case whole:
+			joined = append(joined, f)
+		case bits <= nudgeBits:
+			nudged = append(nudged, f)
+		}
+	}
+	for _, own := range spellings(s.field) {
+		for bits := -nudgeBits; bits <= joinBits; bits++ {
+			if f, ok := s.resize(own, 0, bits); ok && bits != 0 {
+				add(f, bits > 0 && s.endsField(f.Bit(0)), bits)
+			}
+			if f, ok := s.resize(own, bits, 0); ok {
+				add(withSign(f, false), bits > 0 && s.startsField(topBit(f)), bits)
+				add(withSign(f, true), bits > 0 && s.startsField(topBit(f)), bits)
+			}
+		}
+	}
+	return append(joined, nudged...)
+}
+
+// bestReading keeps the link's own field until another fits clearly better, and so on down the list.
+func (l *link) bestReading(fields []can.Field) can.Field {
+	p := l.pairing()
+	defer p.release()
+	var points []point
+	var weights []float64
+	noise := p.noise(l.line, l.span)
+	for i, pt := range p.points {
+		if i == 0 || pt.differs(p.points[i-1]) || pt.outlier {
+			points, weights = append(points, pt), append(weights, 1/pt.variance(l.line, noise))
+		}
+	}
+	best := l.series.field
+	least, losses := make([]float64, len(points)), make([]float64, len(points))
+	l.series.losses(best, points, weights, least)
+	for _, f := range fields {
+		l.series.losses(f, points, weights, losses)
+		if clearlyLess(losses, least) {
+			best, least, losses = f, losses, least
+		}
+	}
+	return best
+}
+
+// losses writes each point's squared error, in standard deviations, under the best line for another reading.
+func (s *series) losses(f can.Field, points []point, weights, losses []float64) {
+	column, numbers := s.trace.Column(f), losses
+	var r regression
+	for i := range points {
+		pt := &points[i]
+		if numbers[i] = f.Number(column.Raw(pt.frame)); !pt.outlier {
+			r.add(numbers[i], pt.y, weights[i])
+		}
+	}
+	l := r.line()
+	for i := range points {
+		losses[i] = min(weights[i]*square(points[i].y-l.at(numbers[i])), worstSigmas*worstSigmas)
+	}
+}
+
+// clearlyLess is a paired test. Neighbouring samples often gain together, so their products count towards the variance.
+func clearlyLess(losses, than []float64) bool {
+	const leastGain = 0.02 // a share of the loss: below it, a line's rounding could decide
+	var total, gain, variance, before float64
+	for i, loss := range losses {
+		g := than[i] - loss
+		total, gain, variance, before = total+than[i], gain+g, variance+g*g+max(g*before, 0)/2, g
+	}
+	return gain > leastGain*total+1e-9 && gain > proofSigmas*math.Sqrt(variance)
+}

@@ -1,0 +1,118 @@
+package translate
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/internal/text"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// namedAtMost is how many things a sentence lists before it counts the rest.
+const namedAtMost = 3
+
+// manoeuvre is what to do while recording a kind of quantity.
+type manoeuvre struct {
+	word string // in the quantity's name
+	// part makes it differ from its near twins; move takes it through its range.
+	part, move string
+}
+
+// manoeuvres is searched in order. The last has no word, and fits every name.
+var manoeuvres = []manoeuvre{
+	{"engine speed", "rev the engine in neutral, then drive in several gears", "rev the engine from idle upward several times"},
+	{"speed", "drive tight circles both ways, then coast in neutral", "speed up and slow down several times, from a stop to road speed"},
+	{"pedal", "press the pedal with the ignition on and the engine off", "press the pedal slowly to the floor with the ignition on and the engine off"},
+	{"throttle", "let the engine idle, then use the cruise control", "accelerate gently, then hard, several times"},
+	{"torque", "shift under load, then coast in gear", "accelerate hard and coast, several times"},
+	{"temperature", "record from a cold start, with a stop at idle", "record from a cold start, with stops at idle between fast stretches"},
+	{"volt", "switch heavy loads on and off, and restart the engine", "switch heavy loads on and off, and restart the engine"},
+	{"", "record a longer and more varied drive", "make it rise and fall several times, as widely as it can"},
+}
+
+func manoeuvreFor(r *trace.Reference) manoeuvre {
+	name := strings.ToLower(r.Name)
+	for _, m := range manoeuvres {
+		if strings.Contains(name, m.word) {
+			return m
+		}
+	}
+	return manoeuvre{}
+}
+
+func (j jury) matchDoubts(l *link, f formula) []string {
+	r := l.target.reference
+	m := manoeuvreFor(r)
+	var doubts, fields, references []string
+	for _, other := range j.ofTarget[l.target] {
+		if other.matches() && other.series.index != l.series.index {
+			fields = append(fields, other.series.place())
+		}
+	}
+	for _, other := range j.ofCandidate[l.series.index] {
+		if other.matches() && other.exact() == l.exact() && other.target.reference.Name != r.Name {
+			references = append(references, other.target.reference.Name)
+		}
+	}
+	if len(fields) > 0 {
+		doubts = append(doubts, fmt.Sprintf("%s fits %s as well. To tell them apart, %s.", r.Name, list(fields), m.part))
+	}
+	if len(references) > 0 {
+		doubts = append(doubts, fmt.Sprintf("It fits %s as well. To tell them apart, %s.", list(references), m.part))
+	}
+	if !l.exact() {
+		doubts = append(doubts, fmt.Sprintf("It differs from %s by %s more than rounding explains, on average: "+
+			"one of them may be noisy, filtered or from another sensor. To check, %s.", r.Name, amount(l.miss, r), m.part))
+	}
+	if f.loose {
+		doubts = append(doubts, fmt.Sprintf("%s moved by only %s, so the scale may be a few percent off. To settle it, %s.",
+			r.Name, amount(l.span, r), m.move))
+	}
+	if f.field.Signed && !l.series.changes(topBit(f.field)) {
+		doubts = append(doubts, "Its sign never changed, so the place of the sign bit is a guess. To settle it, record it on both sides of zero.")
+	}
+	return doubts
+}
+
+func relatedDoubts(l *link) []string {
+	if l.better == nil {
+		return nil
+	}
+	r := l.target.reference
+	return []string{fmt.Sprintf("It is a near twin of %s, which %s fits clearly better. To see how they differ, %s.",
+		r.Name, l.better.series.place(), manoeuvreFor(r).part)}
+}
+
+func driftDoubt(l *link) string {
+	r := l.target.reference
+	return fmt.Sprintf("It fits %s (R² %.2f), but that moved too seldom to rule out chance. To settle it, %s.",
+		r.Name, l.r2, manoeuvreFor(r).move)
+}
+
+func driftAdvice(names []string) string {
+	return fmt.Sprintf("%s only drifted at a steady rate, as any clock or odometer does: "+
+		"record a longer drive in which the rate changes.", list(names))
+}
+
+// place names a field for people.
+func (s *series) place() string { return fmt.Sprintf("field %v of %v", s.field, s.trace.ID) }
+
+// amount writes a value to two digits, in the reference's unit.
+func amount(v float64, r *trace.Reference) string {
+	if math.Abs(v) >= 100 {
+		return strings.TrimSpace(fmt.Sprintf("%.0f %s", v, r.Unit))
+	}
+	return strings.TrimSpace(fmt.Sprintf("%g %s", toDigits(v, 2), r.Unit))
+}
+
+// list joins names as in "a, b and c" or "a, b, c and 2 others".
+func list(names []string) string {
+	if len(names) > namedAtMost {
+		return strings.Join(names[:namedAtMost], ", ") + " and " + text.Count(len(names)-namedAtMost, "other")
+	}
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return names[0]
+}

@@ -1,0 +1,135 @@
+package translate
+
+import "math"
+
+const (
+	// A field is exact if its mean miss is below exactStep of the reference's
+	// rounding step plus exactSpan of its range. Jitter and rounding alone can
+	// cost an exact field its R² down to exactR2.
+	exactStep, exactSpan, exactR2 = 0.02, 0.0005, 0.8
+	// A field from another sensor is close if it has closeR2, and its lasting
+	// errors are below closeBias of the reference's variance.
+	closeR2, closeBias = 0.95, 0.005
+	// A field that is coarser than its reference needs fineSteps across the range to stand for it.
+	fineSteps = 12
+	// leastTries keeps the bar up in a small capture: a pair is tried at many lags and strides.
+	leastTries = 1000
+	// exactCredit is the evidence, in nats, that an exact fit is by itself.
+	exactCredit = 3
+)
+
+// link is a measured pair of a field and a reference.
+type link struct {
+	series *series
+	target *target
+	lag    float64
+	fit
+	evidence float64
+	// proven tells that neither chance nor drift explains the fit.
+	proven bool
+	// superseded tells that the reference proved another reading of the field.
+	superseded bool
+	// better is the field that fits the reference clearly better, if this one is only its twin.
+	better *link
+}
+
+// bar is what a pair must reach to count as related.
+type bar struct {
+	r2 float64
+	// evidence is what the best of all the pairs that were tried may show by chance.
+	evidence float64
+	// thorough asks for all the evidence, and not only for enough.
+	thorough bool
+}
+
+func newBar(alpha float64, tries int) bar {
+	return bar{r2: alpha, evidence: math.Log(float64(max(tries, leastTries)))}
+}
+
+// findLinks measures the promising pairs.
+func findLinks(all []*series, targets []*target, b bar) []*link {
+	return withoutNil(inParallel(screen(all, targets, b.r2), b.measure))
+}
+
+// measure gives nil for a pair whose R² is below the bar.
+func (b bar) measure(h hint) *link {
+	p := newPairing(h.series, h.target)
+	defer p.release()
+	lag, ok := p.findLag(h.lag, screenSlack*b.r2)
+	if !ok {
+		return nil
+	}
+	l := p.bestNear(lag)
+	if l == nil || l.r2 < b.r2 {
+		return nil
+	}
+	if l.exact() {
+		l.evidence = exactCredit
+	}
+	enough := b.evidence - l.evidence
+	if b.thorough {
+		enough = math.Inf(1)
+	}
+	l.evidence += p.evidence(l.line, enough)
+	l.proven = l.evidence >= b.evidence
+	return l
+}
+
+// bestNear fits at a lag. The lag with the best R² can lie at one end of the
+// jitter, so a field that is nearly exact is tried a little to either side.
+func (p *pairing) bestNear(lag float64) *link {
+	best := p.linkAt(lag)
+	if best == nil || best.exact() || best.r2 < closeR2 {
+		return best
+	}
+	for _, shift := range []float64{-replyJitter, replyJitter} {
+		p.align(lag + shift)
+		if p.meanMiss(best.line, p.slack(best.line)) <= best.tolerance() {
+			if l := p.linkAt(lag + shift); l != nil {
+				return l
+			}
+		}
+	}
+	return p.linkAt(lag)
+}
+
+func (p *pairing) linkAt(lag float64) *link {
+	const perSecond = 1000
+	lag = math.Round(lag*perSecond)/perSecond + 0 // adding 0 clears the sign of -0
+	p.align(lag)
+	f, ok := p.fit()
+	if !ok {
+		return nil
+	}
+	return &link{series: p.series, target: p.target, lag: lag, fit: f}
+}
+
+// pairing gives the link's points again, with their outliers marked. It must be followed by release.
+func (l *link) pairing() *pairing {
+	p := newPairing(l.series, l.target)
+	p.linkAt(l.lag)
+	return p
+}
+
+// tolerance is the mean miss that an exact field may have.
+func (l *link) tolerance() float64 { return exactStep*l.target.resolution + exactSpan*l.span }
+
+// exact reports whether the reference is the field, but for rounding and timing.
+func (l *link) exact() bool { return l.r2 >= exactR2 && l.miss <= l.tolerance() && l.comparable() }
+
+// comparable reports whether the field has the steps to stand for the
+// reference. Two values fit any line, so they can only be a switch's.
+func (l *link) comparable() bool {
+	if l.levels == 2 || l.target.levels == 2 {
+		return l.levels == 2 && l.target.isSwitch()
+	}
+	return math.Abs(l.slope) <= max(1.5*l.target.resolution, l.span/fineSteps)
+}
+
+// alike reports whether the field has the reference's values: exactly, or as another sensor would.
+func (l *link) alike() bool {
+	return l.exact() || l.comparable() && l.r2 >= closeR2 && l.bias <= closeBias
+}
+
+// copies reports whether the field is the reference's quantity, unless another field fits better.
+func (l *link) copies() bool { return l.proven && !l.superseded && l.alike() }

@@ -1,0 +1,133 @@
+package translate
+
+import (
+	"math"
+	"sync"
+)
+
+const (
+	// maxLag bounds the seconds between a field and its reference, either way.
+	maxLag = 5.5
+	// The search for a lag starts with steps of coarseLagStep seconds, and halves them down to fineLagStep.
+	coarseLagStep, fineLagStep = 0.32, 0.01
+	// lagPrice is the share by which each second of lag must lower the
+	// unexplained variance. Without it, slow series would pick any lag.
+	lagPrice = 0.1
+	// maxWindow bounds the seconds that a slow message adds to a sample's jitter.
+	maxWindow = 0.5
+)
+
+func lagCost(r2, lag float64) float64 { return (1 - r2 + 1e-12) * (1 + lagPrice*math.Abs(lag)) }
+
+// point is one sample of a reference beside the field.
+type point struct {
+	time  float64
+	frame int
+	y     float64 // the reference
+	x     float64 // the field, one lag earlier
+	// low and high bound the field over the moments at which the sample may have been taken.
+	low, high float64
+	outlier   bool
+}
+
+// pairing lines up a series with a target. Its buffers are reused from pair to pair.
+type pairing struct {
+	series *series
+	target *target
+	frames []int // for each sample, where its frame was last found
+	points []point
+	steps  stepBuffers
+	spare  []float64
+}
+
+var pairings = sync.Pool{New: func() any { return new(pairing) }}
+
+// newPairing must be followed by release.
+func newPairing(s *series, t *target) *pairing {
+	p := pairings.Get().(*pairing)
+	p.series, p.target, p.frames = s, t, p.frames[:0]
+	frame := -1
+	for _, time := range t.times {
+		frame = s.seek(time, frame)
+		p.frames = append(p.frames, frame)
+	}
+	return p
+}
+
+func (p *pairing) release() {
+	p.series, p.target = nil, nil
+	pairings.Put(p)
+}
+
+// roughR2 is the R² at a lag, with wild values clipped.
+func (p *pairing) roughR2(lag float64) float64 {
+	var r regression
+	s, t := p.series, p.target
+	for i, time := range t.times {
+		frame := s.seek(time-lag, p.frames[i])
+		p.frames[i] = frame
+		if x := s.value(frame); !math.IsNaN(x) && s.holds(frame, time-lag) {
+			r.add(s.fence.clip(x), t.fence.clip(t.values[i]), 1)
+		}
+	}
+	return r.r2()
+}
+
+// findLag climbs from a rough lag to the best one near it. It gives up once
+// the coarse steps have ended below the least R².
+func (p *pairing) findLag(lag, leastR2 float64) (float64, bool) {
+	r2 := p.roughR2(lag)
+	try := func(other float64) bool {
+		if math.Abs(other) > maxLag {
+			return false
+		}
+		otherR2 := p.roughR2(other)
+		better := lagCost(otherR2, other) < lagCost(r2, lag)
+		if better {
+			lag, r2 = other, otherR2
+		}
+		return better
+	}
+	if lag != 0 {
+		try(0)
+	}
+	for step := coarseLagStep; step >= fineLagStep; step /= 2 {
+		for _, direction := range []float64{step, -step} {
+			if try(lag + direction) {
+				for step == coarseLagStep && try(lag+direction) {
+					continue
+				}
+				break
+			}
+		}
+		if step < coarseLagStep/2 && r2 < leastR2 {
+			return 0, false
+		}
+	}
+	return lag, true
+}
+
+// align sets the points for a lag, leaving out the samples at which the field has no value.
+func (p *pairing) align(lag float64) {
+	s, t := p.series, p.target
+	window := t.jitter + min(s.period/2, maxWindow)
+	p.points = p.points[:0]
+	for i, time := range t.times {
+		at := time - lag
+		frame := s.seek(at, p.frames[i])
+		x := s.value(frame)
+		if math.IsNaN(x) || !s.holds(frame, at) {
+			continue
+		}
+		pt := point{time: time, frame: frame, y: t.values[i], x: x, low: x, high: x}
+		first, last := max(s.seek(at-window, frame), 0), s.seek(at+window, frame)
+		for f := first; f <= last; f += 1 + (last-first)/surveyFrames {
+			if v := s.value(f); v < pt.low {
+				pt.low = v
+			} else if v > pt.high {
+				pt.high = v
+			}
+		}
+		p.points = append(p.points, pt)
+	}
+}

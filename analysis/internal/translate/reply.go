@@ -1,0 +1,210 @@
+package translate
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+const (
+	// replyFieldBytes is the longest number that is looked for in a reply.
+	replyFieldBytes = 4
+	// When a number's byte changes, the byte below it wraps or is random, and
+	// so moves by more than carryJump in most cases: at least in carryShare.
+	carryJump, carryShare = 32, 0.5
+	// A shorter field, or one against the reply's usual byte order, must leave
+	// this share less variance unexplained to be preferred.
+	replyHandicap = 0.2
+)
+
+// guess is a possible field of an undefined reply.
+type guess struct {
+	reply *trace.Reply
+	field can.Field
+	// unusual tells that the reply's other numbers have the other byte order.
+	unusual bool
+	// cost is lower the better a broadcast explains the field.
+	cost float64
+}
+
+// replyFields finds the numbers in the replies that have no definition. A reply's
+// own carries tell which bytes may belong together, and the broadcasts decide.
+func replyFields(all []*series, replies []*trace.Reply, alpha float64) []*trace.Reference {
+	guesses := slices.Concat(inParallel(replies, guessFields)...)
+	recorded := extent(all)
+	targets := inParallel(guesses, func(g *guess) *target {
+		t := newTarget(g.reference(), recorded)
+		if t != nil {
+			t.reference.Values = nil // a long reply has many guesses, and their samples are enough
+		}
+		return t
+	})
+	usable := withoutNil(slices.Clone(targets))
+	explained := map[*target]float64{}
+	for _, l := range findLinks(all, usable, newBar(alpha, len(all)*len(usable))) {
+		if l.proven {
+			explained[l.target] = max(explained[l.target], l.r2)
+		}
+	}
+	for i, g := range guesses {
+		const perfect = 1e-9 // keeps the handicaps in force
+		g.cost = (1 - explained[targets[i]] + perfect) * math.Pow(1-replyHandicap, float64(g.field.Length/8))
+		if g.unusual {
+			g.cost /= 1 - replyHandicap/2
+		}
+	}
+	var references []*trace.Reference
+	for _, ofReply := range groupBy(guesses, func(g *guess) *trace.Reply { return g.reply }) {
+		for _, g := range cheapestApart(ofReply) {
+			references = append(references, g.reference())
+		}
+	}
+	return references
+}
+
+// cheapestApart keeps the cheapest guesses that do not overlap.
+func cheapestApart(guesses []*guess) []*guess {
+	slices.SortStableFunc(guesses, func(a, b *guess) int { return cmp.Compare(a.cost, b.cost) })
+	taken := make([]bool, guesses[0].reply.Data.Length)
+	return slices.DeleteFunc(guesses, func(g *guess) bool {
+		first, end := g.field.Bytes()
+		if slices.Contains(taken[first:end], true) {
+			return true
+		}
+		for i := first; i < end; i++ {
+			taken[i] = true
+		}
+		return false
+	})
+}
+
+// guessFields lists each changing byte, and each run of bytes that carry into each other.
+func guessFields(reply *trace.Reply) []*guess {
+	if reply.Defined {
+		return nil
+	}
+	data := reply.Data
+	byOrder := map[can.ByteOrder][]can.Field{}
+	var fields []can.Field
+	for top := range data.Length {
+		if changes, _ := byteSteps(data, top, top); changes == 0 {
+			continue
+		}
+		fields = append(fields, byteField(top, top))
+		for _, direction := range []int{1, -1} {
+			for n := 1; n < replyFieldBytes && carries(data, top+(n-1)*direction, top+n*direction); n++ {
+				f := byteField(top, top+n*direction)
+				fields, byOrder[f.Order] = append(fields, f), append(byOrder[f.Order], f)
+			}
+		}
+	}
+	var guesses []*guess
+	for _, f := range fields {
+		unusual := f.Length > 8 && (f.Order == can.Intel) != (len(byOrder[can.Intel]) > len(byOrder[can.Motorola]))
+		f.Signed = movesLessSigned(data, f)
+		guesses = append(guesses, &guess{reply: reply, field: wholeReply(data, f), unusual: unusual})
+	}
+	return guesses
+}
+
+// byteField is the number from its most to its least significant byte.
+func byteField(top, bottom int) can.Field {
+	if bottom < top {
+		return can.Field{Start: 8 * bottom, Length: 8 * (top - bottom + 1), Order: can.Intel}
+	}
+	return can.Field{Start: 8*top + 7, Length: 8 * (bottom - top + 1)}
+}
+
+func carries(data *trace.Trace, high, low int) bool {
+	if low < 0 || low >= data.Length {
+		return false
+	}
+	changes, jumps := byteSteps(data, high, low)
+	return changes > 0 && float64(jumps) >= carryShare*float64(changes)
+}
+
+// byteSteps counts the changes of one byte, and those of them at which another byte jumps.
+func byteSteps(data *trace.Trace, changing, jumping int) (changes, jumps int) {
+	a, b := data.Column(byteField(changing, changing)), data.Column(byteField(jumping, jumping))
+	for i := 1; i < data.Len(); i++ {
+		if a.Raw(i) != a.Raw(i-1) {
+			changes++
+			if math.Abs(float64(b.Raw(i))-float64(b.Raw(i-1))) > carryJump {
+				jumps++
+			}
+		}
+	}
+	return changes, jumps
+}
+
+// movesLessSigned reports whether a field's path is shorter as a signed number.
+func movesLessSigned(data *trace.Trace, f can.Field) bool {
+	column, half := data.Column(f), f.Mask()/2+1
+	var longer float64 // how much longer the unsigned path is
+	for i := 1; i < data.Len(); i++ {
+		if a, b := column.Raw(i-1), column.Raw(i); a^b >= half {
+			longer += math.Abs(float64(a)-float64(b)) - math.Abs(float64(a^half)-float64(b^half))
+		}
+	}
+	return longer > 0
+}
+
+// wholeReply widens a number that ends a short reply over the constant bytes
+// before it: such a reply is nearly always one big-endian number. It is signed
+// if it stays just below zero.
+func wholeReply(data *trace.Trace, f can.Field) can.Field {
+	first, end := f.Bytes()
+	if f.Signed || f.Order != can.Motorola || end != data.Length || end > replyFieldBytes {
+		return f
+	}
+	payload := data.Payload(0, nil)
+	for i := range first {
+		if changes, _ := byteSteps(data, i, i); changes > 0 || end > 2 && payload[i] != 0 && payload[i] != 0xFF {
+			return f
+		}
+	}
+	f = byteField(0, end-1)
+	column, justBelowZero := data.Column(f), f.Mask()-f.Mask()/8
+	f.Signed = end > 1
+	for i := range data.Len() {
+		f.Signed = f.Signed && column.Raw(i) >= justBelowZero
+	}
+	return f
+}
+
+func (g *guess) reference() *trace.Reference {
+	data, f := g.reply.Data, g.field
+	r := &trace.Reference{Key: g.reply.Key, Name: replyName(g.reply.Key), Resolution: 1, Reply: g.reply.Key, Field: f, Scale: 1}
+	if first, end := f.Bytes(); end-first < data.Length {
+		r.Key += fmt.Sprintf(":B%d", first)
+		r.Name += fmt.Sprintf(" byte %d", first)
+	}
+	if r.Max = float64(f.Mask()); f.Signed {
+		r.Min, r.Max = -float64(f.Mask()/2+1), float64(f.Mask()/2)
+	}
+	column := data.Column(f)
+	r.Times, r.Values = data.Times, make([]float64, data.Len())
+	for i := range r.Values {
+		r.Values[i] = f.Number(column.Raw(i))
+	}
+	return r
+}
+
+// replyName turns "7E8:22:1A42" into "DID 1A42".
+func replyName(key string) string {
+	parts := strings.Split(key, ":")
+	switch {
+	case len(parts) < 3:
+		return key
+	case parts[1] == "22":
+		return "DID " + parts[2]
+	case parts[1] == "21":
+		return "Local ID " + parts[2]
+	}
+	return "PID " + parts[2]
+}

@@ -1,0 +1,173 @@
+package translate
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+const (
+	// surveyFrames is how many frames are read to learn a series' period and usual values.
+	surveyFrames = 256
+	// A frame's values hold for stalePeriods of its message, and at least for
+	// staleSeconds. After that the message counts as silent.
+	stalePeriods, staleSeconds = 10, 2.0
+)
+
+// timeline finds a message's frames by time.
+type timeline struct {
+	times  []float64
+	period float64 // the usual time between frames
+}
+
+func newTimeline(times []float64) timeline {
+	var gaps []float64
+	for i := 1; i < len(times); i += 1 + len(times)/surveyFrames {
+		gaps = append(gaps, times[i]-times[i-1])
+	}
+	return timeline{times, median(gaps)}
+}
+
+// seek gives the last frame at or before t, or -1. It is quick if that frame is near the hint.
+func (l timeline) seek(t float64, hint int) int {
+	low, high := hint, hint+1
+	for step := 1; low >= 0 && l.times[low] > t; step *= 2 {
+		low, high = max(low-step, -1), low
+	}
+	for step := 1; high < len(l.times) && l.times[high] <= t; step *= 2 {
+		low, high = high, min(high+step, len(l.times))
+	}
+	for high-low > 1 {
+		if middle := (low + high) / 2; l.times[middle] <= t {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// holds reports whether the values of a frame that seek gave for t are still good then.
+func (l timeline) holds(frame int, t float64) bool {
+	if frame < 0 {
+		return false
+	}
+	age := t - l.times[frame]
+	return age <= staleSeconds || age <= stalePeriods*l.period
+}
+
+// framesAt appends the frame that holds at each of the rising times, or -1.
+func (l timeline) framesAt(times []float64, frames []int) []int {
+	frame := -1
+	for _, t := range times {
+		if frame = l.seek(t, frame); l.holds(frame, t) {
+			frames = append(frames, frame)
+		} else {
+			frames = append(frames, -1)
+		}
+	}
+	return frames
+}
+
+// message is what the candidates of one trace share.
+type message struct {
+	timeline
+	trace *trace.Trace
+	// fields is the candidates' own.
+	fields []can.Field
+	flips  func() []int
+}
+
+// series is one reading of a candidate's bits over time.
+type series struct {
+	*message
+	candidate *Candidate
+	index     int // the candidate's
+	field     can.Field
+	column    trace.Column
+	marked    trace.Column // the candidate's own field, which its markers are values of
+	fence     fence
+}
+
+// newSeries reads each candidate as it was given.
+func newSeries(candidates []Candidate) []*series {
+	var all []*series
+	messages := map[*trace.Trace]*message{}
+	for i := range candidates {
+		c := &candidates[i]
+		if c.Trace.Len() < 2 {
+			continue
+		}
+		m := messages[c.Trace]
+		if m == nil {
+			m = &message{timeline: newTimeline(c.Trace.Times), trace: c.Trace, flips: sync.OnceValue(c.Trace.Flips)}
+			messages[c.Trace] = m
+		}
+		m.fields = append(m.fields, c.Field)
+		all = append(all, series{message: m, candidate: c, index: i, marked: c.Trace.Column(c.Field)}.reading(c.Field))
+	}
+	return all
+}
+
+// reading is the same candidate with other boundaries or another sign.
+func (s series) reading(field can.Field) *series {
+	s.field, s.column = field, s.trace.Column(field)
+	values := make([]float64, 0, surveyFrames)
+	for i := 0; i < len(s.times); i += 1 + len(s.times)/surveyFrames {
+		if v := s.value(i); !math.IsNaN(v) {
+			values = append(values, v)
+		}
+	}
+	s.fence = newFence(values)
+	return &s
+}
+
+// corrected reports whether the reading is not the candidate's own.
+func (s *series) corrected() bool { return s.field != s.candidate.Field }
+
+// value is the number in a frame. It is NaN for a marker, and for frame -1.
+func (s *series) value(frame int) float64 {
+	markers := s.candidate.NotAvailable
+	if frame < 0 || len(markers) > 0 && slices.Contains(markers, s.marked.Raw(frame)) {
+		return math.NaN()
+	}
+	return s.field.Number(s.column.Raw(frame))
+}
+
+// markers gives the candidate's markers as raw values of another field.
+func (s *series) markers(field can.Field) []uint64 {
+	var found []uint64
+	column := s.trace.Column(field)
+	for _, marker := range s.candidate.NotAvailable {
+		for i := range s.times {
+			if s.marked.Raw(i) == marker {
+				found = append(found, column.Raw(i))
+				break
+			}
+		}
+	}
+	slices.Sort(found)
+	return slices.Compact(found)
+}
+
+// byMessage groups series by their message, in order of first appearance.
+func byMessage(all []*series) [][]*series {
+	return groupBy(all, func(s *series) *message { return s.message })
+}
+
+// interval is a stretch of time in seconds.
+type interval struct{ from, to float64 }
+
+func (i interval) length() float64 { return i.to - i.from }
+
+// extent is from the series' first frame to their last.
+func extent(all []*series) interval {
+	whole := interval{math.Inf(1), math.Inf(-1)}
+	for _, s := range all {
+		whole = interval{min(whole.from, s.times[0]), max(whole.to, s.times[len(s.times)-1])}
+	}
+	return whole
+}

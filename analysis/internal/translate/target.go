@@ -1,0 +1,147 @@
+package translate
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+const (
+	// leastSamples is the fewest that a line, a lag and a test of both can rest on.
+	leastSamples = 16
+	// fitSamples and screenSamples bound the work on one pair, however long the drive.
+	fitSamples, screenSamples = 1024, 96
+	// valueBands is how many slices of its range a thinned series keeps samples from.
+	valueBands = 16
+	// gridLevels is how many distinct values must lie on a grid before it is believed.
+	gridLevels = 5
+	// replyJitter is how far, in seconds, a sample's age strays from the usual
+	// lag: an ECU has 50 ms to answer. A person who logs a switch needs personJitter.
+	replyJitter, personJitter = 0.05, 0.5
+)
+
+// samples is a series at rising times.
+type samples struct{ times, values []float64 }
+
+// target is a reference that is ready to be compared with fields.
+type target struct {
+	samples
+	reference *trace.Reference
+	// known tells that it is a signal of the broadcasts, which has no long lag.
+	known      bool
+	levels     int // distinct values
+	resolution float64
+	period     float64 // the usual time between samples
+	jitter     float64
+	fence      fence
+}
+
+// newTarget gives nil for a reference that is no number, or that is too short
+// or never changes while the fields were recorded.
+func newTarget(r *trace.Reference, recorded interval) *target {
+	if r.Measure != trace.Quantity {
+		return nil
+	}
+	t := &target{samples: samples{r.Times, r.Values}.around(recorded).thin(fitSamples), reference: r, jitter: replyJitter}
+	sorted := slices.Clone(t.values)
+	t.fence = newFence(sorted)
+	levels := slices.Compact(sorted)
+	if t.levels = len(levels); t.levels < 2 || len(t.times) < leastSamples {
+		return nil
+	}
+	t.known = strings.HasPrefix(r.Key, "dbc:")
+	t.period, t.resolution = newTimeline(t.times).period, r.Resolution
+	if t.levels >= gridLevels || r.Resolution == 0 {
+		t.resolution = max(r.Resolution, gridStep(levels))
+	}
+	if t.isSwitch() && strings.HasPrefix(r.Key, "csv:") {
+		t.jitter = personJitter
+	}
+	return t
+}
+
+func newTargets(references []*trace.Reference, all []*series) []*target {
+	recorded := extent(all)
+	return withoutNil(inParallel(references, func(r *trace.Reference) *target { return newTarget(r, recorded) }))
+}
+
+// isSwitch reports whether the values are 0 and 1.
+func (t *target) isSwitch() bool {
+	return t.levels == 2 && slices.Min(t.values) == 0 && slices.Max(t.values) == 1
+}
+
+// onlyDrifts reports whether the values are a straight line in time, but for
+// their rounding. Every clock and odometer would fit such a reference.
+func (t *target) onlyDrifts() bool {
+	var r regression
+	for i, v := range t.values {
+		r.add(t.times[i], v, 1)
+	}
+	const roundingAlone = 1.5 / 12 // rounding's variance is 1/12 of a step squared
+	const straight = 1e-5
+	unexplained := 1 - r.r2()
+	return unexplained < straight || t.levels > 2 && r.r2() > 0.5 && unexplained*r.variance() < roundingAlone*square(t.resolution)
+}
+
+// gridStep is the step of the grid on which the rising values lie, or 0.
+func gridStep(levels []float64) float64 {
+	step := math.Inf(1)
+	for i := 1; i < len(levels); i++ {
+		step = min(step, levels[i]-levels[i-1])
+	}
+	for i := 1; i < len(levels); i++ {
+		if math.Abs(math.Remainder(levels[i]-levels[i-1], step)) > step/100 {
+			return 0
+		}
+	}
+	return step
+}
+
+// around keeps the samples that are within a lag of the interval.
+func (s samples) around(i interval) samples {
+	from, _ := slices.BinarySearch(s.times, i.from-maxLag)
+	to, _ := slices.BinarySearch(s.times, i.to+maxLag)
+	to = max(from, to)
+	return samples{s.times[from:to], s.values[from:to]}
+}
+
+// thin keeps about count finite samples, evenly spread, and more from the parts
+// of the range that were seldom visited: a rare event is the best evidence.
+func (s samples) thin(count int) samples {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, v := range s.values {
+		if isFinite(v) && (v < low || v > high) {
+			low, high = min(low, v), max(high, v)
+		}
+	}
+	perBand := (valueBands - 1) / (high - low)
+	if !isFinite(perBand) || perBand <= 0 {
+		return samples{}
+	}
+	var visits, seen [valueBands]int
+	for _, v := range s.values {
+		if isFinite(v) {
+			visits[int((v-low)*perBand)]++
+		}
+	}
+	var kept samples
+	stride, next := (len(s.values)+count-1)/count, 0
+	for i, v := range s.values {
+		if !isFinite(v) {
+			continue
+		}
+		band := int((v - low) * perBand)
+		rareStride := 1 + visits[band]*2*valueBands/count
+		if i >= next || rareStride < stride && seen[band]%rareStride == 0 {
+			kept.times, kept.values = append(kept.times, s.times[i]), append(kept.values, v)
+			next = i + stride
+		}
+		seen[band]++
+	}
+	return kept
+}
+
+// isFinite also refuses numbers whose squares would overflow in a sum.
+func isFinite(v float64) bool { return math.Abs(v) < 1e100 }

@@ -1,0 +1,144 @@
+package translate
+
+import (
+	"math"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+const (
+	// usualBits is the length that few signals pass.
+	usualBits = 16
+	// celsiusOffset is the commonest offset after zero.
+	celsiusOffset = -40
+	// lowBits is the most constant bits below a number that are taken for its own.
+	lowBits = 3
+	// scaleError is how far off a fitted scale may be, as a share of it.
+	scaleError = 0.02
+)
+
+// What speaks for and against a layout, in rough log odds.
+const (
+	forUsualOffset = 8    // unlikely by chance
+	forRoom        = 3    // it holds all that the reference can report
+	forSameRoom    = 2.5  // and no more: the maker had that range in mind
+	forByteEdge    = 1    // its top bit is a byte's
+	forWholeBytes  = 1.5  // and its length is a number of bytes
+	forSign        = 0.3  // the reference can be negative, so a sign bit earns its place
+	againstBit     = -0.2 // each bit may be another signal's
+	againstLength  = -2   // beyond usualBits
+	againstOnes    = -4   // constant ones that the offset does not explain are likelier flags
+)
+
+// layout is a field widened over the constant bits above it, which add shift to its number.
+type layout struct {
+	field can.Field
+	shift float64
+}
+
+// convert turns a line from the narrow field's numbers into one from the layout's.
+func (w layout) convert(l line) line { return line{l.slope, l.at(-w.shift)} }
+
+// restore undoes convert.
+func (w layout) restore(l line) line { return line{l.slope, l.at(w.shift)} }
+
+// usualOffsets is those that makers choose most, the commonest first. The last puts zero at mid-range.
+func (w layout) usualOffsets(scale float64) []float64 {
+	if w.field.Signed {
+		return []float64{0}
+	}
+	return []float64{0, celsiusOffset, -math.Ldexp(scale, w.field.Length-1)}
+}
+
+// widener adds to a match the bits that the drive never moved.
+type widener struct {
+	*link
+	frame int // one in which the field holds a value
+	taken func(bit int) bool
+}
+
+func (w widener) spare(bit int) bool { return !w.series.changes(bit) && !w.taken(bit) }
+
+func (w widener) layout(f can.Field) layout {
+	column := w.series.trace.Column(f)
+	return layout{f, f.Number(column.Raw(w.frame)) - w.series.value(w.frame)}
+}
+
+// upward picks the likeliest top for the field. A signed one has its top bit already.
+func (w widener) upward() layout {
+	own := w.series.field
+	best := layout{field: own}
+	for above := 1; !own.Signed; above++ {
+		f, ok := w.series.resize(own, above, 0)
+		if !ok || !w.spare(topBit(f)) {
+			break
+		}
+		for _, option := range []layout{w.layout(f), w.layout(withSign(f, true))} {
+			if w.plausibility(option) > w.plausibility(best) {
+				best = option
+			}
+		}
+	}
+	return best
+}
+
+// downward adds zeros below the field, if that makes it whole bytes with a round scale.
+func (w widener) downward(f formula) formula {
+	below := f.field.Bit(0) % 8
+	wide, ok := w.series.resize(f.field, 0, below)
+	scale := math.Ldexp(f.rounded.slope, -below)
+	if !ok || below > lowBits || wide.Length%8 != 0 || !isRound(math.Abs(scale)) {
+		return f
+	}
+	column := w.series.trace.Column(wide)
+	for i := range below {
+		if !w.spare(wide.Bit(i)) || column.Raw(w.frame)>>i&1 != 0 {
+			return f
+		}
+	}
+	f.field, f.rounded.slope, f.fitted.slope = wide, scale, math.Ldexp(f.fitted.slope, -below)
+	return f
+}
+
+func (w widener) plausibility(option layout) float64 {
+	f, r := option.field, w.target.reference
+	usual := w.hasUsualOffset(option)
+	if f.Signed && !(usual && (r.Min < 0 || option.shift < 0)) {
+		return math.Inf(-1)
+	}
+	low, high := 0.0, math.Ldexp(1, f.Length)
+	if f.Signed {
+		low, high = -high/2, high/2
+	}
+	l := option.convert(w.line)
+	room := max(l.at(low), l.at(high)) / r.Max
+	// The range of a reply without a unit only tells how many bytes it has.
+	roomy := r.Unit != "" && r.Max > 0 && room >= 1-scaleError
+	score := againstBit * float64(f.Length)
+	add := func(holds bool, odds float64) {
+		if holds {
+			score += odds
+		}
+	}
+	add(usual, forUsualOffset)
+	add(roomy, forRoom)
+	add(roomy && room <= 1+2*scaleError, forSameRoom)
+	add(topBit(f)%8 == 7, forByteEdge)
+	add(topBit(f)%8 == 7 && f.Length%8 == 0, forWholeBytes)
+	add(f.Signed, forSign)
+	add(f.Length > usualBits, againstLength)
+	add(!usual && option.shift != 0, againstOnes)
+	return score
+}
+
+// hasUsualOffset allows for the reference's rounding, and for a scale that is a little off.
+func (w widener) hasUsualOffset(option layout) bool {
+	l := option.convert(w.line)
+	doubt := w.target.resolution + scaleError*(w.span+math.Abs(w.at(w.series.value(w.frame))))
+	for _, offset := range option.usualOffsets(l.slope) {
+		if math.Abs(l.intercept-offset) <= doubt {
+			return true
+		}
+	}
+	return false
+}
