@@ -1,0 +1,136 @@
+package revise
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/analysis"
+	"github.com/actt-pcap/actt-pcap/dbc"
+)
+
+// base is a message of the user's file, with what the analysis must not touch.
+type base struct {
+	*dbc.Message
+	closed bitSet
+	fixed  map[*dbc.Signal]bool
+}
+
+func newBase(m *dbc.Message) *base {
+	b := &base{Message: m, closed: closedBits(m), fixed: map[*dbc.Signal]bool{}}
+	for _, s := range m.Signals {
+		if !s.IsGuess() || b.closed.meets(bitsOf(s.Field)) {
+			b.fix(s)
+		}
+	}
+	return b
+}
+
+// fix keeps a signal as it is, and with it the multiplexers that it depends on.
+func (b *base) fix(s *dbc.Signal) {
+	if b.fixed[s] = true; s.When != nil {
+		b.fix(s.When.Multiplexer)
+	}
+}
+
+// known is the message as the analysis gets it, for frames of that many bytes.
+// Closed bits, and those past the length that a person gave, become signals of their own.
+func (b *base) known(length int) *dbc.Message {
+	known := *b.Message
+	known.Signals = slices.DeleteFunc(slices.Clone(b.Signals), func(s *dbc.Signal) bool { return !b.fixed[s] })
+	var taken bitSet
+	for _, s := range known.Signals {
+		if s.When == nil {
+			taken.addField(s.Field)
+		}
+	}
+	for bit := range 8 * length {
+		if !taken.has(bit) && !b.isOpen(bit) {
+			s := &dbc.Signal{Name: fmt.Sprint("LeftAlone_", bit), Scale: 1, Max: 1}
+			s.Field.Start, s.Field.Length = bit, 1
+			known.Signals = append(known.Signals, s)
+		}
+	}
+	return &known
+}
+
+func (b *base) isGuess() bool { return !b.Foreign && !b.Edited }
+
+func (b *base) isOpen(bit int) bool { return !b.closed.has(bit) && (bit < 8*b.Length || b.isGuess()) }
+
+// ruling is what becomes of one message's guesses.
+type ruling struct {
+	// won is the contests in which the fresh guesses replace the earlier ones.
+	won       []contest
+	confirmed []contest
+	// held is earlier guesses that stay, and that fresh ones ran into.
+	held []*dbc.Signal
+}
+
+func (b *base) rule(learned *analysis.Message, e evidence) ruling {
+	var fresh []*dbc.Signal
+	for _, s := range learned.Signals {
+		if !s.Known {
+			fresh = append(fresh, s.Model)
+		}
+	}
+	var r ruling
+	var staying, refused []*dbc.Signal
+	for _, c := range contests(slices.DeleteFunc(slices.Clone(b.Signals), func(s *dbc.Signal) bool { return b.fixed[s] }), fresh) {
+		switch {
+		case c.isConfirmation():
+			r.confirmed = append(r.confirmed, c)
+		case c.freshWins(e):
+			r.won = append(r.won, c)
+		default:
+			staying, refused = append(staying, c.earlier...), append(refused, c.fresh...)
+		}
+	}
+	for _, old := range staying {
+		if slices.ContainsFunc(fresh, old.Collides) {
+			r.held = append(r.held, old)
+		}
+	}
+	// A winner that cannot be placed leaves its rivals standing, which can block another.
+	for placed := -1; placed != len(r.won); {
+		placed = len(r.won)
+		others := r.survivors(b.Signals)
+		r.won = slices.DeleteFunc(r.won, func(c contest) bool {
+			blocked := slices.ContainsFunc(c.fresh, func(s *dbc.Signal) bool { return !b.admits(s, others, refused) })
+			if blocked {
+				refused = append(refused, c.fresh...)
+			}
+			return blocked
+		})
+	}
+	return r
+}
+
+// survivors is the signals that no fresh guess replaces.
+func (r ruling) survivors(signals []*dbc.Signal) []*dbc.Signal {
+	return slices.DeleteFunc(slices.Clone(signals), func(s *dbc.Signal) bool {
+		return slices.ContainsFunc(r.won, func(c contest) bool { return slices.Contains(c.earlier, s) })
+	})
+}
+
+func (b *base) admits(s *dbc.Signal, others, refused []*dbc.Signal) bool {
+	for i := range s.Field.Length {
+		if !b.isOpen(s.Field.Bit(i)) {
+			return false
+		}
+	}
+	if w := s.When; w != nil && slices.Contains(refused, w.Multiplexer) && multiplexerAt(others, w.Multiplexer) == nil {
+		return false
+	}
+	return !slices.ContainsFunc(others, s.Collides)
+}
+
+// multiplexerAt is the multiplexer among the signals that has the place of the given one, or nil.
+func multiplexerAt(signals []*dbc.Signal, like *dbc.Signal) *dbc.Signal {
+	if slices.Contains(signals, like) {
+		return like
+	}
+	if at := slices.IndexFunc(signals, func(s *dbc.Signal) bool { return s.Multiplexer && s.Field == like.Field }); at >= 0 {
+		return signals[at]
+	}
+	return nil
+}
