@@ -12,7 +12,7 @@ import (
 // deal moves the journal's broadcasts into columns, and passes its diagnostics on.
 func (r *reader) deal(diagnostics *replies) error {
 	for _, s := range r.senders.streams {
-		if !s.sender.diagnostic {
+		if !s.sender.diagnostic && (!r.outline || s.sender.mayBeTransport) {
 			s.allocate(r.journal.numbered)
 		}
 	}
@@ -20,6 +20,9 @@ func (r *reader) deal(diagnostics *replies) error {
 	return r.journal.drain(r.senders.streams, func(frame *record) error {
 		if frame.stream.trace != nil {
 			frame.stream.put(seconds(r.start, frame.time), frame)
+			return nil
+		}
+		if !frame.stream.sender.diagnostic {
 			return nil
 		}
 		for w, word := range frame.words {
@@ -31,7 +34,7 @@ func (r *reader) deal(diagnostics *replies) error {
 
 func (s *stream) allocate(numbered bool) {
 	s.trace = trace.New(s.sender.id, s.length)
-	s.trace.FD = s.trace.FD || s.flags&can.FD != 0
+	s.trace.FD = s.isFD()
 	s.trace.Times = make([]float64, s.frames)
 	for w := range s.trace.Words {
 		s.trace.Words[w] = make([]uint64, s.frames)
@@ -40,6 +43,8 @@ func (s *stream) allocate(numbered bool) {
 		s.trace.Numbers = make([]uint32, s.frames)
 	}
 }
+
+func (s *stream) isFD() bool { return s.flags&can.FD != 0 || s.length > can.MaxClassicLength }
 
 func (s *stream) put(time float64, frame *record) {
 	t, i := s.trace, s.filled
@@ -70,40 +75,37 @@ func (r *reader) buses(names []string) []*trace.Bus {
 		if i == 0 || s.bus != sorted[i-1].bus {
 			buses = append(buses, &trace.Bus{Name: names[s.bus]})
 		}
-		s.addTo(buses[len(buses)-1])
+		s.addTo(buses[len(buses)-1], r.outline)
 	}
 	return buses
 }
 
-func (s *sender) addTo(bus *trace.Bus) {
+func (s *sender) addTo(bus *trace.Bus, outline bool) {
+	slices.SortFunc(s.streams, func(a, b *stream) int { return commonestFirst(a.frames, a.length, b.frames, b.length) })
 	frames := 0
-	traces := make([]*trace.Trace, len(s.streams))
-	for i, stream := range s.streams {
+	for _, stream := range s.streams {
 		frames += stream.frames
-		traces[i] = stream.trace
 	}
 	bus.Frames += frames
-	if s.diagnostic {
+	t := s.streams[0].trace
+	switch {
+	case s.diagnostic:
 		s.exchange.Frames = frames
 		bus.Diagnostics = append(bus.Diagnostics, can.DiagnosticID{ID: s.id, Addressed: s.addressed})
 		bus.Exchanges = append(bus.Exchanges, s.exchange)
-		return
+	case s.mayBeTransport && transportOn(s.id).fits(t):
+		bus.Transports = append(bus.Transports, trace.Transport{ID: s.id, Protocol: transportOn(s.id).name, Frames: frames})
+	case outline:
+		bus.Outlines = append(bus.Outlines, s.outline(frames))
+	default:
+		for _, other := range s.streams[1:] {
+			t.Others = append(t.Others, other.trace)
+		}
+		bus.Traces = append(bus.Traces, t)
 	}
-	t := commonest(traces)
-	if protocol := transportProtocol(t); protocol != "" && !s.overruled {
-		bus.Transports = append(bus.Transports, trace.Transport{ID: s.id, Protocol: protocol, Frames: frames})
-		return
-	}
-	bus.Traces = append(bus.Traces, t)
 }
 
-// commonest is the trace with the most frames, or the longest such, with the rest as its Others.
-func commonest(traces []*trace.Trace) *trace.Trace {
-	slices.SortFunc(traces, func(a, b *trace.Trace) int {
-		return cmp.Or(cmp.Compare(b.Len(), a.Len()), cmp.Compare(b.Length, a.Length))
-	})
-	if len(traces) > 1 {
-		traces[0].Others = traces[1:]
-	}
-	return traces[0]
+// commonestFirst orders the lengths of one ID's frames. Of two that are as common, the longer comes first.
+func commonestFirst(framesA, lengthA, framesB, lengthB int) int {
+	return cmp.Or(cmp.Compare(framesB, framesA), cmp.Compare(lengthB, lengthA))
 }

@@ -35,6 +35,9 @@ type Options struct {
 	Definitions []obd.Definition
 	// Numbers fills in each trace's Numbers and Files.
 	Numbers bool
+	// Outline only counts the broadcasts, which is faster and takes next to no
+	// memory. The buses then have Outlines and no Traces.
+	Outline bool
 	// MaxMemory is the most bytes that the frames may take up, or 0 for no limit.
 	MaxMemory int64
 }
@@ -83,13 +86,14 @@ type reader struct {
 	budget     *budget
 	senders    *senders
 	journal    *journal // nil if the frames are not kept
+	outline    bool
 	asked      askers
 	start, end int64
 }
 
 func newReader(options Options) *reader {
 	b := &budget{limit: options.MaxMemory}
-	return &reader{budget: b, senders: newSenders(b, options), asked: askers{}}
+	return &reader{budget: b, senders: newSenders(b, options), outline: options.Outline, asked: askers{}}
 }
 
 func (r *reader) readAll(source Source) error {
@@ -124,7 +128,10 @@ func (r *reader) add(frame *can.Frame) error {
 	if s.sender.undecided {
 		s.sender.watch(frame, r.asked)
 	}
-	if r.journal == nil {
+	if r.outline {
+		s.sketch(frame)
+	}
+	if r.journal == nil || r.outline && !s.sender.undecided && !s.sender.mayBeTransport {
 		return nil
 	}
 	return r.journal.add(s.index, frame)

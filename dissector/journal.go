@@ -50,20 +50,23 @@ func (j *journal) add(index int, frame *can.Frame) error {
 	if j.numbered {
 		block = append(block, uint64(frame.File)<<32|uint64(frame.Number))
 	}
-	data := frame.Data
-	for ; len(data) >= wordBytes; data = data[wordBytes:] {
-		block = append(block, binary.BigEndian.Uint64(data))
-	}
-	if len(data) > 0 {
-		var word uint64
-		for i, b := range data {
-			word |= uint64(b) << (56 - 8*i&63)
-		}
-		block = append(block, word)
+	for at := 0; at < len(frame.Data); at += wordBytes {
+		block = append(block, firstWord(frame.Data[at:]))
 	}
 	// Storing only the length spares the garbage collector's write barrier.
 	j.block, j.time = j.block[:len(block)], frame.Time
 	return nil
+}
+
+// firstWord reads up to eight bytes as a big-endian number, padded with zeros.
+func firstWord(data []byte) (word uint64) {
+	if len(data) >= wordBytes {
+		return binary.BigEndian.Uint64(data)
+	}
+	for i, b := range data {
+		word |= uint64(b) << ((56 - 8*i) & 63)
+	}
+	return word
 }
 
 func header(step int64, index int) uint64 { return uint64(step)<<indexBits | uint64(index) }

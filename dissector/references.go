@@ -16,14 +16,20 @@ const testerAddress = 0xF1
 
 // finish gives the replies and their references, sorted by key.
 func (r *replies) finish(busNames []string) ([]*trace.Reply, []*trace.Reference, error) {
+	for _, s := range r.all {
+		slices.SortFunc(s.byLength, func(a, b *trace.Trace) int { return commonestFirst(a.Len(), a.Length, b.Len(), b.Length) })
+		if len(s.byLength) > 1 {
+			s.byLength[0].Others = s.byLength[1:]
+		}
+	}
 	// Of the series that share a key, the fullest keeps it.
-	slices.SortStableFunc(r.all, func(a, b *series) int { return cmp.Compare(commonest(b.byLength).Len(), commonest(a.byLength).Len()) })
+	slices.SortStableFunc(r.all, func(a, b *series) int { return cmp.Compare(b.byLength[0].Len(), a.byLength[0].Len()) })
 	var replies []*trace.Reply
 	var references []*trace.Reference
 	definitions := indexDefinitions(r.options.Definitions)
 	byKey := map[string]*trace.Reply{}
 	for _, s := range r.all {
-		reply := &trace.Reply{Key: s.key(), Data: commonest(s.byLength)}
+		reply := &trace.Reply{Key: s.key(), Data: s.byLength[0]}
 		if fuller := byKey[reply.Key]; fuller != nil {
 			if repeats(reply.Data, fuller.Data) {
 				continue

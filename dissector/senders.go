@@ -16,7 +16,8 @@ type sender struct {
 	id      can.ID
 	streams []*stream
 	verdict
-	exchange trace.Exchange
+	mayBeTransport bool
+	exchange       trace.Exchange
 }
 
 // stream is a sender's frames of one length.
@@ -27,9 +28,10 @@ type stream struct {
 	length int
 	frames int
 	flags  can.Flags
-	// trace is nil for diagnostics. The first filled of its frames are in place.
+	// trace is nil for diagnostics, and for what is only outlined. The first filled of its frames are in place.
 	trace  *trace.Trace
 	filled int
+	outline
 }
 
 const (
@@ -87,6 +89,7 @@ func (s *senders) senderOf(frame *can.Frame) (*sender, error) {
 			ErrLimit, text.Thousands(MaxIDs), frame.Number)
 	}
 	added := &sender{bus: frame.Bus, id: frame.ID, verdict: firstVerdict(frame.ID, s.options)}
+	added.mayBeTransport = !added.overruled && transportOn(frame.ID) != nil
 	s.byID[senderKey(frame)], s.all = added, append(s.all, added)
 	return added, s.budget.spend(senderBytes)
 }

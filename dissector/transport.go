@@ -5,42 +5,52 @@ import (
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
-// transportProtocol names the protocol that a trace carries in place of
-// signals, if any. Cars use 29-bit IDs with no regard to J1939, so the payloads
-// must agree with the ID.
-func transportProtocol(t *trace.Trace) string {
-	if !t.ID.IsExtended() || t.Length != can.MaxClassicLength {
-		return ""
+// transport is a protocol whose frames hold sequence bytes and pieces of longer messages, and no signals.
+type transport struct {
+	name string
+	// first and last are its range of the data page and format byte of a J1939 ID.
+	first, last can.ID
+	behaves     func(frames []uint64) bool
+}
+
+var transports = []transport{
+	{"J1939 transport", 0xEC, 0xEC, mostly(controlByte(16, 17, 19, 32, 255))},
+	{"J1939 transport", 0xEB, 0xEB, mostly(nextPacket)},
+	{"J1939 extended transport", 0xC8, 0xC8, mostly(controlByte(20, 21, 22, 23, 255))},
+	{"J1939 extended transport", 0xC7, 0xC7, mostly(nextPacket)},
+	{"J1939 address claim", 0xEE, 0xEE, mostly(sameName)},
+	{"NMEA 2000 fast packet", 0x1ED, 0x1FF, fastPackets},
+}
+
+// transportOn gives the protocol that J1939 puts on the ID, or nil.
+func transportOn(id can.ID) *transport {
+	for i, t := range transports {
+		if format := id >> 16 & 0x3FF; id.IsExtended() && format >= t.first && format <= t.last {
+			return &transports[i]
+		}
 	}
-	frames := t.Words[0]
-	// The data page and the format byte of a J1939 ID.
-	switch format := t.ID >> 16 & 0x3FF; {
-	case format == 0xEC && mostly(frames, controlByte(16, 17, 19, 32, 255)),
-		format == 0xEB && mostly(frames, nextPacket):
-		return "J1939 transport"
-	case format == 0xC8 && mostly(frames, controlByte(20, 21, 22, 23, 255)),
-		format == 0xC7 && mostly(frames, nextPacket):
-		return "J1939 extended transport"
-	case format == 0xEE && mostly(frames, sameName):
-		return "J1939 address claim"
-	case format >= 0x1ED && format <= 0x1FF && fastPackets(frames):
-		return "NMEA 2000 fast packet"
-	}
-	return ""
+	return nil
+}
+
+// fits reports whether the payloads agree with the ID: cars use 29-bit IDs with no regard to J1939.
+func (p *transport) fits(t *trace.Trace) bool {
+	return t.Length == can.MaxClassicLength && p.behaves(t.Words[0])
 }
 
 func byteAt(frame uint64, index int) int { return int(frame >> (56 - 8*index) & 0xFF) }
 
-// mostly reports whether the rule holds for three frames in four: logs drop
+// mostly asks that a rule hold for three frames in four, since logs drop
 // frames. The first frame has only itself before it.
-func mostly(frames []uint64, rule func(before, frame uint64) bool) bool {
-	held := 0
-	for i, frame := range frames {
-		if rule(frames[max(i-1, 0)], frame) {
-			held++
+func mostly(rule func(before, frame uint64) bool) func([]uint64) bool {
+	return func(frames []uint64) bool {
+		held := 0
+		for i, frame := range frames {
+			if rule(frames[max(i-1, 0)], frame) {
+				held++
+			}
 		}
+		return 4*held >= 3*len(frames)
 	}
-	return 4*held >= 3*len(frames)
 }
 
 func controlByte(known ...int) func(_, frame uint64) bool {

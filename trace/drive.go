@@ -29,12 +29,27 @@ type Bus struct {
 	Frames int
 	// Traces is the broadcasts, sorted by ID, each in its commonest length.
 	Traces []*Trace
+	// Outlines takes the place of Traces where the broadcasts were only counted.
+	Outlines []Outline
 	// Diagnostics is the IDs that carry diagnostics, sorted. They have no trace.
 	Diagnostics []can.DiagnosticID
 	// Exchanges tells what was sent on each of the Diagnostics, in the same order.
 	Exchanges []Exchange
 	// Transports is the IDs whose payloads are a protocol's and not signals. They have no trace.
 	Transports []Transport
+}
+
+// Outline sums up a broadcast.
+type Outline struct {
+	ID     can.ID
+	FD     bool
+	Frames int
+	// Lengths is the payloads' lengths, the commonest first.
+	Lengths []int
+	// Span is the seconds from the first frame to the last.
+	Span float64
+	// ChangingBits counts those that change in the frames of the commonest length.
+	ChangingBits int
 }
 
 // Exchange counts the traffic of a diagnostic ID.

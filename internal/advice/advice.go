@@ -69,7 +69,10 @@ type findings struct {
 func survey(drive *trace.Drive) *findings {
 	s := &findings{drive: drive, series: SeriesOf(drive)}
 	for _, bus := range drive.Buses {
-		s.broadcasts += len(bus.Traces)
+		s.broadcasts += len(bus.Traces) + len(bus.Outlines)
+		for _, o := range bus.Outlines {
+			s.busiest = max(s.busiest, o.Frames)
+		}
 		for _, t := range bus.Traces {
 			s.busiest = max(s.busiest, t.Len())
 		}

@@ -26,6 +26,7 @@ samples and range. Ends with whether it is good enough to learn from, and what t
 func setUpInfo(flags *pflag.FlagSet) func(*console, []string) error {
 	asJSON := flags.Bool("json", false, "print JSON")
 	in := addDriveFlags(flags)
+	in.options.Outline = true
 	in.addReferenceFlags(flags)
 	return func(c *console, paths []string) error {
 		drive, err := in.load(c, paths)

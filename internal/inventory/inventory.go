@@ -2,8 +2,6 @@
 package inventory
 
 import (
-	"math/bits"
-	"slices"
 	"time"
 
 	"github.com/actt-pcap/actt-pcap/capture"
@@ -95,7 +93,7 @@ type reference struct {
 	State         advice.State `json:"state"`
 }
 
-// Of takes stock of a drive and of the files that it was read from.
+// Of takes stock of an outlined drive and of the files that it was read from.
 func Of(drive *trace.Drive, files []capture.File, stats capture.Stats) *Inventory {
 	v := &Inventory{
 		Version: formatVersion, Frames: stats.Frames, Filtered: stats.Filtered, skippedText: stats.Skipped(),
@@ -126,8 +124,12 @@ func Of(drive *trace.Drive, files []capture.File, stats capture.Stats) *Inventor
 
 func ofBus(b *trace.Bus, untimed bool) bus {
 	out := bus{Name: b.Name, Frames: b.Frames, Broadcasts: []broadcast{}, Diagnostics: []diagnostic{}, Transports: []transport{}}
-	for _, t := range b.Traces {
-		out.Broadcasts = append(out.Broadcasts, ofTrace(t, untimed))
+	for _, o := range b.Outlines {
+		m := broadcast{ID: o.ID.String(), FD: o.FD, Frames: o.Frames, Lengths: o.Lengths, ChangingBits: o.ChangingBits}
+		if o.Span > 0 && !untimed {
+			m.Rate = float64(o.Frames-1) / o.Span
+		}
+		out.Broadcasts = append(out.Broadcasts, m)
 	}
 	for i, d := range b.Diagnostics {
 		e := b.Exchanges[i]
@@ -137,28 +139,4 @@ func ofBus(b *trace.Bus, untimed bool) bus {
 		out.Transports = append(out.Transports, transport{t.ID.String(), t.Protocol, t.Frames})
 	}
 	return out
-}
-
-func ofTrace(t *trace.Trace, untimed bool) broadcast {
-	b := broadcast{ID: t.ID.String(), FD: t.FD, ChangingBits: changingBits(t)}
-	first, last := t.Times[0], t.Times[0]
-	for _, part := range slices.Concat([]*trace.Trace{t}, t.Others) {
-		b.Frames, b.Lengths = b.Frames+part.Len(), append(b.Lengths, part.Length)
-		first, last = min(first, part.Times[0]), max(last, part.Times[part.Len()-1])
-	}
-	if last > first && !untimed {
-		b.Rate = float64(b.Frames-1) / (last - first)
-	}
-	return b
-}
-
-func changingBits(t *trace.Trace) (count int) {
-	for _, column := range t.Words {
-		var changed uint64
-		for _, word := range column {
-			changed |= word ^ column[0]
-		}
-		count += bits.OnesCount64(changed)
-	}
-	return count
 }
