@@ -70,7 +70,10 @@ func (p *patch) insert(lines []line, sealed bool) {
 	if sealed {
 		lines = append([]line{blankSeal}, lines...)
 	}
-	lines = slices.DeleteFunc(lines, func(l line) bool { return !p.has(l.slot) && !changed[l.owner] })
+	lines = slices.DeleteFunc(lines, func(l line) bool {
+		isOld := !changed[l.owner] || l.attribute == attributeBusType && p.before[l.slot] != ""
+		return isOld && !p.has(l.slot)
+	})
 	lines = append(lines, define(slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return p.has(l.slot) }))...)
 	slices.SortStableFunc(lines, func(a, b line) int { return cmp.Compare(a.section, b.section) })
 	anchor := 0

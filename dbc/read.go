@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -74,6 +75,8 @@ type reader struct {
 	statements []statement
 	file       *File
 	warnings   []Warning
+	// repairedIDs become one warning, since a file with this habit has it by the dozen.
+	repairedIDs []Warning
 
 	messages map[can.ID]*messageDraft
 	// current is the message that a signal's line belongs to, or nil if that one cannot be used.
@@ -137,12 +140,14 @@ func (r *reader) warn(line int, format string, args ...any) {
 	r.warnings = append(r.warnings, Warning{line, fmt.Sprintf(format, args...)})
 }
 
+var likeMessage = regexp.MustCompile(`^\S+\s+\d+\s+\S+\s*:\s*\d`)
+
 func (r *reader) readUnknown(s *statement) error {
 	if strings.HasPrefix(s.text, "//") || s.text == ";" {
 		return nil
 	}
-	if word, _, _ := strings.Cut(s.text, " "); strings.EqualFold(word, "BO_") {
-		r.current = nil // Its signals must not join the message above.
+	if likeMessage.MatchString(s.text) {
+		return r.readMessage(s) // It fails, and so its signals do not join the message above.
 	}
 	return fmt.Errorf("%s is not a DBC statement", excerpt(s.text))
 }
@@ -173,6 +178,13 @@ func (r *reader) finish() error {
 		}
 	}
 	r.settleOwners()
+	if n := len(r.repairedIDs); n > 0 {
+		first := r.repairedIDs[0]
+		if n > 1 {
+			first.Text += ", and likewise " + text.Count(n-1, "more message")
+		}
+		r.warnings = append(r.warnings, first)
+	}
 	return r.settleFile(facts)
 }
 

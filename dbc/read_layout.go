@@ -75,7 +75,8 @@ func (r *reader) readMessage(s *statement) error {
 	case length > maxMessageLength:
 		err = fmt.Errorf("message %s is longer than %d bytes", name, maxMessageLength)
 	case repaired:
-		r.warn(s.line, "message %s has the ID %s, without bit 31 or with bits above 29; read as the extended ID %v", name, spelled, id)
+		r.repairedIDs = append(r.repairedIDs, Warning{s.line, fmt.Sprintf(
+			"message %s has the ID %s, which lacks bit 31 or passes 29 bits; read as the extended ID %v", name, spelled, id)})
 	}
 	if err != nil {
 		r.skipped[spelled] = true

@@ -43,7 +43,8 @@ func (r *reader) signal(s *statement, t *tokens) (*messageDraft, *signalDraft, e
 		return nil, nil, err
 	}
 	if m.byName[s.slot.signal] == nil {
-		return nil, nil, fmt.Errorf("%s is about the signal %s, which message %s does not have", s.keyword, excerpt(s.slot.signal), m.Name)
+		return nil, nil, fmt.Errorf("%s is about the signal %s, which message %s does not have (if you renamed it, do so here too)",
+			s.keyword, excerpt(s.slot.signal), m.Name)
 	}
 	return m, m.byName[s.slot.signal], nil
 }

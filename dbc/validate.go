@@ -20,12 +20,13 @@ func (f *File) validate(isWritten func(owner) bool) error {
 		ids[owner{inMessage: true, id: m.ID}]++
 	}
 	for _, m := range f.Messages {
-		if o := (owner{inMessage: true, id: m.ID}); isWritten(o) {
+		o := owner{inMessage: true, id: m.ID}
+		if ids[o] > 1 {
+			return fmt.Errorf("message %v is there twice", m.ID)
+		}
+		if isWritten(o) {
 			if err := validateName(m.Name, names[m.Name] > 1); err != nil {
 				return fmt.Errorf("message %v: %w", m.ID, err)
-			}
-			if ids[o] > 1 {
-				return fmt.Errorf("message %v is there twice", m.ID)
 			}
 		}
 		for _, s := range m.Signals {

@@ -61,7 +61,7 @@ func setupDecode(flags *pflag.FlagSet) func(*console, []string) error {
 		}
 		return in.read(c, captures, func(source *capture.Source) error {
 			stream := decodeStream{console: c, decoder: decoder, models: models, relative: *relative}
-			return stream.run(source, hasPipe(c, captures))
+			return stream.run(source)
 		})
 	}
 }

@@ -2,11 +2,11 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/actt-pcap/actt-pcap/can"
@@ -19,8 +19,6 @@ import (
 const (
 	maxHeldFrames = 20_000
 	maxHeldTime   = 500 * time.Millisecond // of a live pipe
-	// liveInterval is how often a live pipe's rows go out.
-	liveInterval = 50 * time.Millisecond
 )
 
 // decodeStream feeds a decoder, and gives the models their buses as those appear.
@@ -30,27 +28,21 @@ type decodeStream struct {
 	models   []*model
 	relative bool
 
-	// mutex guards what follows, and the decoder, from the timer of a live pipe.
-	mutex     sync.Mutex
 	buses     []string
 	bound     map[*model]int // each model's bus; nil while frames are held
 	held      []can.Frame
 	heldSince time.Time
-	timerErr  error
+	idleErr   error
 }
 
-func (s *decodeStream) run(source *capture.Source, live bool) error {
-	stopTimer := func() {}
-	if live {
-		stopTimer = s.startTimer()
-	}
+func (s *decodeStream) run(source *capture.Source) error {
+	source.BeforeWait(s.idle)
 	err := s.readAll(source)
-	stopTimer()
 	if err == nil {
 		err = s.finish()
 	}
 	if err != nil {
-		return errors.Join(err, s.decoder.Flush())
+		return cmp.Or(err, s.decoder.Flush())
 	}
 	warnings, err := s.decoder.Close()
 	for _, warning := range warnings {
@@ -70,18 +62,15 @@ func (s *decodeStream) readAll(source *capture.Source) error {
 		if s.relative {
 			frame.Time -= source.Start()
 		}
-		s.mutex.Lock()
-		err := s.take(&frame, source)
-		s.mutex.Unlock()
-		if err != nil {
+		if err := s.take(&frame, source); err != nil {
 			return err
 		}
 	}
 }
 
 func (s *decodeStream) take(frame *can.Frame, source *capture.Source) error {
-	if s.timerErr != nil {
-		return s.timerErr
+	if s.idleErr != nil {
+		return s.idleErr
 	}
 	if int(frame.Bus) >= len(s.buses) {
 		s.buses = slices.Clone(source.Buses())
@@ -144,8 +133,8 @@ func (s *decodeStream) bind() error {
 
 // finish refuses a model whose bus never came.
 func (s *decodeStream) finish() error {
-	if s.timerErr != nil {
-		return s.timerErr
+	if s.idleErr != nil {
+		return s.idleErr
 	}
 	for _, m := range s.models {
 		if _, isBound := s.bound[m]; !isBound && m.busAmong(s.buses, s.models) < 0 {
@@ -155,33 +144,14 @@ func (s *decodeStream) finish() error {
 	return s.bind()
 }
 
-// startTimer keeps the rows of a live pipe coming while the reading goroutine waits for a frame.
-func (s *decodeStream) startTimer() (stop func()) {
-	stopped := make(chan struct{})
-	var timer sync.WaitGroup
-	timer.Go(func() {
-		for {
-			select {
-			case <-stopped:
-				return
-			case <-time.After(liveInterval):
-				s.tick()
-			}
-		}
-	})
-	return func() {
-		close(stopped)
-		timer.Wait()
+// idle sends out the rows so far, when a live pipe has no more frames for now.
+func (s *decodeStream) idle() {
+	// A model that names no bus gains nothing by waiting: a second bus is an error whenever it comes.
+	awaitsBus := func(m *model) bool { return m.wantedBus() != "" }
+	if s.idleErr == nil && len(s.held) > 0 && (time.Since(s.heldSince) > maxHeldTime || !slices.ContainsFunc(s.models, awaitsBus)) {
+		s.idleErr = s.bind()
 	}
-}
-
-func (s *decodeStream) tick() {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if s.timerErr == nil && len(s.held) > 0 && time.Since(s.heldSince) > maxHeldTime {
-		s.timerErr = s.bind()
-	}
-	if s.timerErr == nil {
-		s.timerErr = s.decoder.Flush()
+	if s.idleErr == nil {
+		s.idleErr = s.decoder.Flush()
 	}
 }
