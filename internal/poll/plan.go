@@ -1,0 +1,77 @@
+package poll
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dissector/obd"
+	"github.com/actt-pcap/actt-pcap/internal/socketcan"
+	"github.com/actt-pcap/actt-pcap/internal/text"
+)
+
+// Plan tells what Run would send, and sends nothing. With a port it listens
+// first, as Run does, and leaves out the IDs that it hears; the port may be nil.
+func Plan(ctx context.Context, port socketcan.Port, config Config) (string, error) {
+	if config.ListenOnly {
+		return "Nothing would be sent.\n", nil
+	}
+	if port == nil {
+		return newPoller(config).plan(), nil
+	}
+	config.ListenOnly, config.Duration, config.Recording = true, listenTime, nil
+	r := newRun(port, config)
+	if err := r.loop(ctx); err != nil {
+		return "", err
+	}
+	r.checkBroadcasts()
+	if r.poller.err != nil {
+		return fmt.Sprintf("Nothing would be sent: poll would have %v.\n", r.poller.err), nil
+	}
+	return r.poller.plan(), nil
+}
+
+func (p *poller) plan() string {
+	var out strings.Builder
+	line := func(t *target, frame can.Frame, purpose string) {
+		switch {
+		case t.abandoned != "":
+			fmt.Fprintf(&out, "  not sent: %v: %s\n", t, t.abandoned)
+		case p.watch.taken[frame.ID]:
+			fmt.Fprintf(&out, "  not sent: %v: %s\n", t, refusedID(frame.ID))
+		default:
+			fmt.Fprintf(&out, "  %v  %s\n", frame, text.Printable(purpose))
+		}
+	}
+	request := func(t *target, purpose string) { line(t, t.requestFrame(p.requestID(t)), purpose) }
+
+	fmt.Fprintf(&out, "After listening for %v: at most %g requests a second, one at a time.\n", listenTime, p.config.Rate)
+	fmt.Fprintf(&out, "To find the ECUs, up to %d times each, then the further support bitmaps on the ID that is answered:\n", attempts)
+	request(pidTarget(obd.Functional11, 0), "supported PIDs, 11-bit")
+	request(pidTarget(obd.Functional29, 0), "supported PIDs, 29-bit")
+	out.WriteString("On that ID, again and again, those of these that the car supports:\n")
+	for pid := range uint16(0x100) {
+		if t := pidTarget(0, pid); t.wanted(p.config.PIDs) {
+			request(t, t.names())
+		}
+	}
+	if len(p.schedule.targets) > 0 {
+		out.WriteString("And the defined values:\n")
+	}
+	for _, t := range p.schedule.targets {
+		request(t, t.names())
+	}
+	out.WriteString("After the first frame of a long reply, flow control (30 00 00) on that ECU's request ID.\n")
+	return out.String()
+}
+
+func (t *target) names() string {
+	switch len(t.Values) {
+	case 0:
+		return t.String()
+	case 1:
+		return t.Values[0].Name
+	}
+	return fmt.Sprintf("%s and %d more", t.Values[0].Name, len(t.Values)-1)
+}

@@ -1,0 +1,81 @@
+package poll
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/capture"
+)
+
+// backlog is the chunks that may wait for the disk: a minute's worth.
+const backlog = 240
+
+// recorder writes frames in the background, since a memory card can stall for
+// longer than the kernel holds frames.
+type recorder struct {
+	writer *capture.Writer
+	buffer bytes.Buffer
+	fresh  bool // frames have come since the last flush
+	chunks chan []byte
+	// ended gets the one result of the background work.
+	ended chan error
+}
+
+func newRecorder(out io.Writer) *recorder {
+	r := &recorder{chunks: make(chan []byte, backlog), ended: make(chan error, 1)}
+	r.writer = capture.NewWriter(&r.buffer, capture.Pcapng)
+	go func() {
+		r.ended <- store(out, r.chunks)
+		close(r.ended)
+	}()
+	return r
+}
+
+func store(out io.Writer, chunks chan []byte) error {
+	for chunk := range chunks {
+		if _, err := out.Write(chunk); err != nil {
+			return fmt.Errorf("the recording ends here: %w", err)
+		}
+		if file, ok := out.(interface{ Sync() error }); ok && len(chunks) == 0 {
+			_ = file.Sync() // A pipe cannot be synced, and a disk's fault shows in the next write.
+		}
+	}
+	return nil
+}
+
+func (r *recorder) add(bus string, frame can.Frame) error {
+	r.fresh = true
+	return r.writer.Write(bus, frame)
+}
+
+// flush sends what has come on its way to the disk.
+func (r *recorder) flush() error {
+	if !r.fresh {
+		return nil
+	}
+	r.fresh = false
+	return r.handOver()
+}
+
+func (r *recorder) handOver() error {
+	if err := r.writer.Flush(); err != nil {
+		return err
+	}
+	defer r.buffer.Reset()
+	select {
+	case err := <-r.ended:
+		return err
+	case r.chunks <- bytes.Clone(r.buffer.Bytes()):
+		return nil
+	}
+}
+
+// close waits until all is written.
+func (r *recorder) close() error {
+	err := r.handOver()
+	close(r.chunks)
+	return errors.Join(err, <-r.ended)
+}

@@ -1,0 +1,45 @@
+package poll
+
+import (
+	"errors"
+	"fmt"
+	"time"
+)
+
+const (
+	// Silence lasts when this many requests in a row, over this long, get no reply.
+	silentRequests = 5
+	silenceTime    = 10 * time.Second
+)
+
+// checkSilence stops the sending once it has become pointless.
+func (p *poller) checkSilence(now time.Duration) {
+	left := p.schedule.any(func(*target) bool { return true })
+	untried := p.schedule.any(func(t *target) bool { return t.misses == 0 })
+	silent := p.unanswered >= silentRequests && now-p.lastReply >= silenceTime
+	switch {
+	case p.lastAnswered == nil && (!left || silent && !untried):
+		p.stop(p.noAnswer())
+	case p.lastAnswered == nil:
+	case !left:
+		p.stop(fmt.Errorf("%w, as nothing is left that may be asked", ErrStopped))
+	case silent:
+		p.stop(fmt.Errorf("%w, as nothing has answered for %v; is the ignition off?", ErrStopped, silenceTime))
+	}
+}
+
+// noAnswer says what to check when not one value came.
+func (p *poller) noAnswer() error {
+	switch {
+	case p.discovery.functional != 0:
+		return errors.New("the car answers, but gives none of the values asked for; check --pid, --did and --define")
+	case p.heard == 0:
+		return errors.New("no answer, and nothing else on the bus; check that the ignition is on, the bit rate " +
+			"(500000 or 250000), and that CAN high and low are on pins 6 and 14 of the OBD port")
+	case len(p.schedule.targets) > 0:
+		return errors.New("no value came, though the bus is alive; check the IDs and address bytes in --did and --define, " +
+			"that they are for this model, and that the ignition is on")
+	}
+	return errors.New("no answer on 7DF or 18DB33F1, though the bus is alive; check that the ignition is on and that this is " +
+		"the OBD port's bus; many electric cars have no OBD-II values, and need --define or --did")
+}

@@ -1,0 +1,89 @@
+package poll
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/actt-pcap/actt-pcap/internal/text"
+)
+
+// Status is how a run stands.
+type Status struct {
+	Elapsed time.Duration
+	// Activity is a word or two for what is being done.
+	Activity                  string
+	Frames, Requests, Answers int
+	Values                    []Value
+	// Abandoned is what is no longer asked, by the reason.
+	Abandoned map[string][]string
+}
+
+func (s Status) counts() string {
+	seconds := int(s.Elapsed.Seconds())
+	return fmt.Sprintf("%d:%02d, %s, %s, %s", seconds/60, seconds%60,
+		text.Count(s.Frames, "frame"), text.Count(s.Requests, "request"), text.Count(s.Answers, "answer"))
+}
+
+// Live is the status for a terminal of that size. Where not all values fit,
+// those that have not moved come first.
+func (s Status) Live(width, height int) []string {
+	lines := []string{s.Activity + ": " + s.counts() + ". Ctrl-C ends it."}
+	const otherLines = 4 // this one, the table's head, what is left out, and the cursor's
+	values, room := s.Values, max(height-otherLines, 0)
+	if len(values) > room {
+		moved := slices.DeleteFunc(slices.Clone(values), func(v Value) bool { return !v.Moved })
+		still := slices.DeleteFunc(slices.Clone(values), func(v Value) bool { return v.Moved })
+		values = slices.Concat(still, moved)[:room]
+	}
+	lines = append(lines, table(values)...)
+	if hidden := len(s.Values) - len(values); hidden > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more, which a taller window shows", hidden))
+	}
+	for i, line := range lines {
+		lines[i] = clip(line, width-1)
+	}
+	return lines
+}
+
+// Summary is the status at the end of a run.
+func (s Status) Summary() string {
+	lines := append([]string{"Ran for " + s.counts() + "."}, table(s.Values)...)
+	var abandoned []string
+	for reason, targets := range s.Abandoned {
+		abandoned = append(abandoned, fmt.Sprintf("Gave up on %s: %s.", strings.Join(targets, ", "), reason))
+	}
+	slices.Sort(abandoned)
+	return strings.Join(append(lines, abandoned...), "\n") + "\n"
+}
+
+func table(values []Value) []string {
+	if len(values) == 0 {
+		return nil
+	}
+	const longestName = 28
+	var out strings.Builder
+	columns := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	rows := "Reply\tValue\tNow\tMoved\tSamples\tRange\n"
+	for _, v := range values {
+		moved := "not yet"
+		if v.Moved {
+			moved = "enough"
+		}
+		rows += fmt.Sprintf("%s\t%s\t%s\t%s\t%d\t%s\n", v.Key, clip(text.Printable(v.Name), longestName),
+			clip(text.Printable(v.Latest+" "+v.Unit), longestName), moved, v.Samples, cmp.Or(v.Range, "-"))
+	}
+	_, _ = columns.Write([]byte(rows)) // A strings.Builder cannot fail.
+	_ = columns.Flush()
+	return strings.Split(strings.TrimSuffix(out.String(), "\n"), "\n")
+}
+
+func clip(line string, width int) string {
+	if runes := []rune(line); len(runes) > width && width > 0 {
+		return string(runes[:width-1]) + "…"
+	}
+	return line
+}

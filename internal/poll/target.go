@@ -1,0 +1,111 @@
+package poll
+
+import (
+	"bytes"
+	"fmt"
+	"time"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dissector/obd"
+)
+
+// target is something to ask for. Its Request is 0 if it goes to all OBD-II ECUs.
+type target struct {
+	obd.Definition
+	// repliers is the ECUs whose answers end a request, or empty if they are not known.
+	repliers []can.ID
+	// latest is each ECU's last answer.
+	latest map[can.ID][]byte
+
+	// activity is near 1 if the answers keep changing, and near 0 if they never do.
+	activity float64
+	// turn orders the targets: the lowest is asked next.
+	turn      float64
+	notBefore time.Duration
+	misses    int // in a row
+	answered  bool
+	// abandoned is why it is no longer asked, or empty.
+	abandoned string
+}
+
+const (
+	// favour is how many times more often a value that always moves is asked than one that never does.
+	favour = 10
+	// memory is the share of activity that outlasts an answer.
+	memory = 0.75
+	// attempts is how often something that has never answered is asked.
+	attempts = 3
+	// What has answered before rests twice as long after each miss, within these bounds.
+	shortestRest = 250 * time.Millisecond
+	longestRest  = 32 * time.Second
+)
+
+func newTarget(definition obd.Definition, repliers ...can.ID) *target {
+	return &target{Definition: definition, repliers: repliers, latest: map[can.ID][]byte{}}
+}
+
+// String is the target as --did takes it, without the reply's ID.
+func (t *target) String() string {
+	switch {
+	case t.Request == 0:
+		return t.Identifier.String()
+	case t.Addressed:
+		return fmt.Sprintf("%v/%02X:%v", t.Request, t.Address, t.Identifier)
+	}
+	return fmt.Sprintf("%v:%v", t.Request, t.Identifier)
+}
+
+// hit records an ECU's answer.
+func (t *target) hit(from can.ID, data []byte) {
+	t.activity *= memory
+	if before, known := t.latest[from]; known && !bytes.Equal(before, data) {
+		t.activity += 1 - memory
+	}
+	t.latest[from] = append(t.latest[from][:0], data...)
+	t.answered, t.misses = true, 0
+}
+
+// miss backs off after a request that brought no value.
+func (t *target) miss(now time.Duration, why string) {
+	t.misses++
+	if !t.answered && t.misses >= attempts {
+		t.abandoned = why
+	}
+	rest := shortestRest
+	for i := 1; i < t.misses && rest < longestRest; i++ {
+		rest *= 2
+	}
+	t.notBefore = now + rest
+}
+
+// schedule shares the requests among targets by their activity.
+type schedule struct {
+	targets []*target
+	turn    float64 // of the target that was picked last
+}
+
+// pick is the target whose turn it is, or nil if all rest.
+func (s *schedule) pick(now time.Duration) *target {
+	var next *target
+	for _, t := range s.targets {
+		if t.abandoned == "" && t.notBefore <= now && (next == nil || t.turn < next.turn) {
+			next = t
+		}
+	}
+	if next != nil {
+		// A target that has rested does not make up for the turns that it lost.
+		s.turn = max(s.turn, next.turn)
+		next.turn = s.turn + 1/(1+(favour-1)*next.activity)
+	}
+	return next
+}
+
+// any tells whether some target that is still asked meets the condition.
+func (s *schedule) any(condition func(*target) bool) bool {
+	for _, t := range s.targets {
+		if t.abandoned == "" && condition(t) {
+			return true
+		}
+	}
+	return false
+}
