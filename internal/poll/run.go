@@ -90,7 +90,7 @@ func (r *run) loop(ctx context.Context) error {
 			return err
 		}
 	}
-	return r.outcome()
+	return r.outcome(ctx.Err() != nil)
 }
 
 func (r *run) hear(packet *socketcan.Packet) error {
@@ -158,14 +158,17 @@ func (r *run) keepUp() error {
 }
 
 // outcome is the error of a run that went on to its end.
-func (r *run) outcome() error {
+func (r *run) outcome(interrupted bool) error {
 	switch p := r.poller; {
 	case r.ListenOnly:
 		return nil
-	case p.err == nil && p.answers == 0 && p.requests > 0 && (p.discovered || p.discovery.functional == 0):
-		return p.noAnswer()
-	default:
+	case p.err != nil || p.answers > 0 || interrupted:
 		return p.err
+	case p.requests == 0:
+		r.Warn(fmt.Sprintf("nothing was asked, as the first %v are for listening", listenTime))
+		return nil
+	default:
+		return p.noAnswer()
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dissector/obd"
+	"github.com/actt-pcap/actt-pcap/internal/advice"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -42,11 +43,11 @@ type series struct {
 	seriesKey
 	latest, low, high float64
 	samples           int
-	// different is the first answers that differ, where no formula tells how far apart they are.
+	// different is the first answers that differ, for a reply without a definition.
 	different []string
 }
 
-// enoughAnswers is how many different answers count as movement, where there is no formula.
+// enoughAnswers is how many different answers count as movement, where there is no definition.
 const enoughAnswers = 10
 
 func (v *values) add(from can.ID, t *target, data []byte) {
@@ -57,7 +58,6 @@ func (v *values) add(from can.ID, t *target, data []byte) {
 		if number, ok := t.Values[i].Decode(data); ok {
 			s := v.sample(seriesKey{from, t, &t.Values[i]})
 			s.latest, s.low, s.high = number, min(s.low, number), max(s.high, number)
-			s.differ(short(number))
 		}
 	}
 }
@@ -90,11 +90,12 @@ func (v *values) list() []Value {
 }
 
 func (s *series) describe() Value {
-	described := Value{Key: fmt.Sprintf("%v:%v", s.from, s.target.Identifier), Samples: s.samples, Moved: len(s.different) == enoughAnswers}
+	described := Value{Key: fmt.Sprintf("%v:%v", s.from, s.target.Identifier), Samples: s.samples}
 	if s.value == nil {
 		const shown = 6
 		data := s.target.latest[s.from]
 		described.Name, described.Latest = "(no definition)", fmt.Sprintf("%X", data[:min(len(data), shown)])
+		described.Moved = len(s.different) == enoughAnswers
 		if len(data) > shown {
 			described.Latest += "…"
 		}
@@ -108,6 +109,7 @@ func (s *series) describe() Value {
 		}
 		return described
 	}
+	described.Moved = advice.Moved(s.low, s.high, math.Abs(s.value.Scale))
 	described.Range = short(s.low) + " to " + short(s.high)
 	return described
 }
