@@ -75,7 +75,7 @@ func TestRecordsRemoteAndErrorFramesAsSuch(t *testing.T) {
 	r.put(second, socketcan.Packet{Kind: socketcan.Remote, Frame: frame("321#")})
 	r.put(second, socketcan.Packet{Kind: socketcan.Error, Frame: frame("040#0000000000000000")})
 	r.mustRun()
-	if _, source := readBack(t, file.writes); source.Stats().Remote != 1 || source.Stats().Errors != 1 {
+	if _, source := readBack(t, file.writes); source.Stats().Remote != 1 || source.Stats().Error != 1 {
 		t.Errorf("got %+v", source.Stats())
 	}
 }
