@@ -1,16 +1,81 @@
 package cli
 
 import (
-	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
 
 	"github.com/spf13/pflag"
+
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/internal/atomicfile"
+	"github.com/actt-pcap/actt-pcap/internal/sim"
+	"github.com/actt-pcap/actt-pcap/internal/text"
 )
+
+const demoHelp = `
+Writes the drive of a simulated car as demo.pcapng, and analyzes it, so that the program can be
+tried without a car. demo.true.dbc holds the car's true signals, to compare with those learned.
+
+  actt-pcap demo -o out
+  actt-pcap demo -o out --duration 2h --seed 7 --format pcap --no-analyze`
+
+// longestDemo makes about 34 million frames.
+const longestDemo = 24 * time.Hour
+
+type demo struct {
+	drive            sim.Options
+	folder, format   string
+	noAnalyze, force bool
+}
 
 func demoCommand() command {
 	return command{
-		name: "demo",
-		setup: func(*pflag.FlagSet) func(*console, []string) error {
-			return func(*console, []string) error { return errors.New("demo is not built yet") }
+		name: "demo", arguments: "[-o DIR] [FLAGS]", help: demoHelp,
+		summary: "write a simulated drive and analyze it",
+		setup: func(flags *pflag.FlagSet) func(*console, []string) error {
+			var d demo
+			flags.StringVarP(&d.folder, "output", "o", ".", "write the files into this `folder`")
+			flags.DurationVar(&d.drive.Duration, "duration", sim.Sample.Duration, "how long the drive is, as a `time` such as 90s or 2h")
+			flags.Uint64Var(&d.drive.Seed, "seed", sim.Sample.Seed, "another `number` gives another drive of the same car")
+			flags.StringVar(&d.format, "format", "pcapng", "the capture's `extension`: pcapng, pcap or log, with or without .gz or .zst")
+			flags.BoolVar(&d.noAnalyze, "no-analyze", false, "only write the drive")
+			flags.BoolVar(&d.force, "force", false, "write over a demo.dbc that has been edited")
+			return d.run
 		},
 	}
+}
+
+func (d *demo) run(c *console, args []string) error {
+	out, err := newCaptureOutput(filepath.Join(d.folder, "demo."+d.format))
+	switch {
+	case len(args) > 0:
+		return usageErrorf("demo takes no argument such as %q: name the folder with -o", args[0])
+	case d.drive.Duration < time.Second || d.drive.Duration > longestDemo:
+		return usageErrorf("--duration must be from 1s to %gh", longestDemo.Hours())
+	case err != nil:
+		return usageErrorf("--format takes pcapng, pcap or log, with or without .gz or .zst, not %q", d.format)
+	}
+	if err := d.write(c, out); err != nil || d.noAnalyze {
+		return err
+	}
+	return analyzeCommand().run(c, []string{"-o", d.folder, fmt.Sprint("--force=", d.force), "--", out.path})
+}
+
+func (d *demo) write(c *console, out captureOutput) error {
+	if err := os.MkdirAll(filepath.Dir(out.path), 0o777); err != nil {
+		return fmt.Errorf("cannot make the folder: %w", err)
+	}
+	var frames int
+	drive := out.file(func(w *capture.Writer) (err error) {
+		frames, err = sim.Record(w, d.drive)
+		return err
+	})
+	truth := atomicfile.File{Path: filepath.Join(d.folder, "demo.true.dbc"), Write: sim.Truth().Write}
+	if err := atomicfile.Write(drive, truth); err != nil {
+		return err
+	}
+	return c.print(fmt.Sprintf("Wrote a simulated drive of %s to %s, and the car's true signals to %s.\n",
+		text.Count(frames, "frame"), text.Printable(drive.Path), text.Printable(truth.Path)))
 }

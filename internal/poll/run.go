@@ -90,7 +90,24 @@ func (r *run) loop(ctx context.Context) error {
 			return err
 		}
 	}
+	if err := r.drain(); err != nil {
+		return err
+	}
 	return r.outcome(ctx.Err() != nil)
+}
+
+// drain takes what the kernel still holds, such as the last request's echo.
+func (r *run) drain() error {
+	var packet socketcan.Packet
+	for end := r.port.Elapsed() + refreshPeriod; r.port.Elapsed() < end; {
+		if got, err := r.port.Receive(&packet, 0); !got {
+			return err
+		}
+		if err := r.hear(&packet); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (r *run) hear(packet *socketcan.Packet) error {

@@ -120,7 +120,7 @@ func TestCapsTheRate(t *testing.T) {
 		r := newRig(t, 63*second, "7E0:22:1A42")
 		r.config.Rate = rate
 		r.mustRun()
-		r.wantSent("", int(rate*60*0.95), int(rate*60))
+		r.wantSent("", int(rate*60*0.95), int(rate*60)+1)
 	}
 }
 

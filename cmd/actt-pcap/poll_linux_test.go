@@ -1,0 +1,264 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"flag"
+	"io"
+	"math"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/internal/sim"
+	"github.com/actt-pcap/actt-pcap/internal/socketcan"
+	"github.com/actt-pcap/actt-pcap/internal/testenv"
+)
+
+var needVcan = flag.Bool("need-vcan", false, "fail, and not skip, where there are too few vcan interfaces")
+
+// vcans is that many virtual interfaces. It goes by their type and never by name, since can0 may be a car.
+func vcans(t *testing.T, count int) (names []string) {
+	t.Helper()
+	list, _ := exec.Command("ip", "-brief", "link", "show", "up", "type", "vcan").Output()
+	for line := range strings.Lines(string(list)) {
+		if fields := strings.Fields(line); len(fields) > 0 {
+			names = append(names, fields[0])
+		}
+	}
+	if len(names) < count && *needVcan {
+		t.Fatalf("the vcan interfaces are %q, want %d", names, count)
+	} else if len(names) < count {
+		t.Skipf("this needs %d vcan interfaces that are up; .ci/test-vcan boots a kernel that has them", count)
+	}
+	t.Chdir(t.TempDir())
+	return names
+}
+
+func openVcan(t *testing.T, name string) socketcan.Port {
+	t.Helper()
+	port, err := socketcan.Open(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { port.Close() })
+	return port
+}
+
+// driveOnVcan plays the simulated car in real time.
+func driveOnVcan(t *testing.T, name string, duration time.Duration) {
+	t.Helper()
+	port, car := openVcan(t, name), sim.New(sim.Options{Seed: 1, Duration: duration, NoTester: true})
+	now := func() int64 { return sim.Start.Add(port.Elapsed()).UnixNano() }
+	var packet socketcan.Packet
+	var frame can.Frame
+	for {
+		got, err := port.Receive(&packet, time.Duration(car.Due()-now()))
+		if got && !packet.Own {
+			packet.Time = now()
+			car.Receive(packet.Frame)
+		}
+		if err == nil && !got && car.Due() <= now() {
+			if car.Next(&frame) != nil {
+				return
+			}
+			err = port.Send(frame)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// startPoll returns once poll is recording to drive.pcapng. What it returns
+// presses Ctrl-C, and gives the output and the exit code.
+func startPoll(t *testing.T, args ...string) (interrupt func() (string, int)) {
+	t.Helper()
+	var output bytes.Buffer
+	poll := exec.CommandContext(t.Context(), "actt-pcap", append([]string{"poll", "-w", "drive.pcapng"}, args...)...)
+	poll.Stdout, poll.Stderr = &output, &output
+	if err := poll.Start(); err != nil {
+		t.Fatal(err)
+	}
+	interrupt = func() (string, int) {
+		_ = poll.Process.Signal(os.Interrupt)
+		_ = poll.Wait()
+		t.Log(output.String())
+		return output.String(), poll.ProcessState.ExitCode()
+	}
+	for range 600 {
+		if _, err := os.Stat("drive.pcapng"); err == nil {
+			return interrupt
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
+	interrupt()
+	t.Fatal("poll did not begin to record")
+	return nil
+}
+
+func startTcpdump(t *testing.T, name string) (stop func()) {
+	t.Helper()
+	tcpdump := exec.CommandContext(t.Context(), testenv.Tool(t, "tcpdump"), "-i", name, "-s", "128", "-B", "16384", "-w", "-")
+	file, err := os.Create("tcpdump.pcap")
+	if err != nil {
+		t.Fatal(err)
+	}
+	tcpdump.Stdout = file
+	messages, _ := tcpdump.StderrPipe()
+	if err := tcpdump.Start(); err != nil {
+		t.Fatal(err)
+	}
+	if line, _ := bufio.NewReader(messages).ReadString('\n'); !strings.Contains(line, "listening on") {
+		testenv.Missing(t, "a tcpdump that may capture ("+strings.TrimSpace(line)+")")
+	}
+	return func() {
+		time.Sleep(3 * time.Second) // The kernel hands tcpdump its frames once a second.
+		if err := errors.Join(tcpdump.Process.Signal(os.Interrupt), tcpdump.Wait(), file.Close()); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+// recorded is a capture's frames by their ID, since two sockets may see two senders in different orders.
+func recorded(t *testing.T, path string, buses ...string) map[can.ID][]can.Frame {
+	t.Helper()
+	source, err := capture.Open([]string{path}, nil, capture.Filter{Buses: buses, KeepClock: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer source.Close()
+	byID := map[can.ID][]can.Frame{}
+	var frame can.Frame
+	for err = source.Next(&frame); err == nil; err = source.Next(&frame) {
+		frame.Data = bytes.Clone(frame.Data)
+		byID[frame.ID] = append(byID[frame.ID], frame)
+	}
+	if !errors.Is(err, io.EOF) {
+		t.Fatal(err)
+	}
+	return byID
+}
+
+func TestVcanPollRecordAnalyze(t *testing.T) {
+	bus := vcans(t, 1)[0]
+	stopTcpdump := startTcpdump(t, bus)
+	interrupt := startPoll(t, "-i", bus, "--did", "750/29:21:03,7E1:22:1E1C,0C4:22:0001")
+	driveOnVcan(t, bus, 70*time.Second)
+	output, code := interrupt()
+	stopTcpdump()
+	for _, want := range []string{"found 2 ECUs (7E8, 7E9)", "758:21:03", "7E9:22:1E1C", "another node sends on 0C4"} {
+		if code != 0 || !strings.Contains(output, want) {
+			t.Errorf("poll exits with %d; want 0, and %q in its output", code, want)
+		}
+	}
+
+	ours, theirs := recorded(t, "drive.pcapng"), recorded(t, "tcpdump.pcap")
+	same := func(a, b can.Frame) bool {
+		return a.String() == b.String() && time.Duration(a.Time-b.Time).Abs() < time.Second
+	}
+	for id := range theirs {
+		if len(ours) != len(theirs) || !slices.EqualFunc(ours[id], theirs[id], same) {
+			t.Errorf("poll has %d frames of %v, which differ from tcpdump's %d", len(ours[id]), id, len(theirs[id]))
+		}
+	}
+
+	summary, err := exec.Command("actt-pcap", "analyze", "drive.pcapng").CombinedOutput()
+	if t.Log(string(summary)); err != nil {
+		t.Fatal(err)
+	}
+	learned, _, err := dbc.ReadFile("drive.dbc")
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantTrueSignals(t, learned, ours)
+}
+
+// wantTrueSignals checks the counters, the checksums and the polled values that a minute's drive moves.
+func wantTrueSignals(t *testing.T, learned *dbc.File, frames map[can.ID][]can.Frame) {
+	t.Helper()
+	moved := []string{"EngineSpeed", "VehicleSpeed", "ThrottlePosition", "PedalPosition", "ManifoldPressure", "AirFlow"}
+	signals := map[can.ID][]*dbc.Signal{}
+	for _, m := range learned.Messages {
+		signals[m.ID] = m.Signals
+	}
+	for _, m := range sim.Truth().Messages {
+		for _, truth := range m.Signals {
+			found := slices.ContainsFunc(signals[m.ID], func(s *dbc.Signal) bool {
+				return s.Kind == truth.Kind && decodesAlike(s, truth, frames[m.ID])
+			})
+			if !found && (truth.Counter != nil || truth.Checksum != nil || slices.Contains(moved, truth.Name)) {
+				t.Errorf("%s of %s was not learned as a %s", truth.Name, m.Name, truth.Kind)
+			}
+		}
+	}
+}
+
+// decodesAlike allows 2% of the highest value.
+func decodesAlike(learned, truth *dbc.Signal, frames []can.Frame) bool {
+	var highest, worst float64
+	for _, frame := range frames {
+		want, _ := truth.Value(frame.Data)
+		got, _ := learned.Value(frame.Data)
+		highest, worst = max(highest, want), max(worst, math.Abs(got-want))
+	}
+	return worst < 0.02*highest
+}
+
+func TestVcanAnotherTesterStopsTheSendingAndNotTheRecording(t *testing.T) {
+	buses := vcans(t, 2)
+	interrupt := startPoll(t, "-i", buses[0], "--record", buses[1])
+	driveOnVcan(t, buses[0], 6*time.Second)
+	theirs := can.Frame{ID: 0x7E1, Data: []byte{0x02, 0x3E, 0x00}}
+	if err := errors.Join(openVcan(t, buses[0]).Send(theirs), openVcan(t, buses[1]).Send(can.Frame{ID: 0x123})); err != nil {
+		t.Fatal(err)
+	}
+	driveOnVcan(t, buses[0], 3*time.Second)
+	if output, code := interrupt(); code != 1 || !strings.Contains(output, "another tester") {
+		t.Errorf("poll exits with %d; want 1, and word of another tester", code)
+	}
+	polled := recorded(t, "drive.pcapng", buses[0])
+	last := func(id can.ID) time.Duration {
+		if len(polled[id]) == 0 {
+			t.Fatalf("no frame of %v was recorded", id)
+		}
+		return time.Duration(polled[id][len(polled[id])-1].Time)
+	}
+	if asked, drove := last(0x7DF)-last(theirs.ID), last(0x0C4)-last(theirs.ID); asked > time.Second || drove < 2*time.Second {
+		t.Errorf("after the other tester's frame, poll asked for %v and recorded for %v", asked, drove)
+	}
+	if other := recorded(t, "drive.pcapng", buses[1]); len(other) != 1 || len(other[0x123]) != 1 {
+		t.Errorf("the bus that is only recorded has %v, want one frame", other)
+	}
+}
+
+func TestVcanCountsDroppedFrames(t *testing.T) {
+	bus := vcans(t, 1)[0]
+	sender, idle := openVcan(t, bus), openVcan(t, bus)
+	var packet socketcan.Packet
+	sent, received := 0, 0
+	// The count comes with the first frame after the loss.
+	for _, burst := range []int{50_000, 1} {
+		for range burst {
+			if err := sender.Send(can.Frame{ID: 0x123}); err != nil {
+				t.Fatal(err)
+			}
+		}
+		sent += burst
+		for got := true; got; {
+			if got, _ = idle.Receive(&packet, time.Second); got {
+				received++
+			}
+		}
+	}
+	if dropped := idle.Interfaces()[0].Dropped; dropped == 0 || received+dropped != sent {
+		t.Errorf("of %d frames, %d came and %d are counted as dropped", sent, received, dropped)
+	}
+}
