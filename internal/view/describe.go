@@ -12,6 +12,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/analysis"
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/lua"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -27,6 +28,7 @@ type Analysis struct {
 // Describe makes the document. Its lists are in the order of the result's.
 func Describe(a Analysis) *Document {
 	result := a.Result
+	fields := fieldNames(lua.Fields(each(result.Buses, func(b *analysis.Bus) *dbc.File { return b.DBC })))
 	doc := &Document{
 		FormatVersion: FormatVersion,
 		Name:          a.Name,
@@ -38,7 +40,7 @@ func Describe(a Analysis) *Document {
 		Warnings:      append([]string{}, result.Warnings...),
 		Clocks:        each(result.Clocks, describeClock),
 		References:    each(result.References, describeReference),
-		Buses:         each(result.Buses, describeBus),
+		Buses:         each(result.Buses, fields.describeBus),
 	}
 	if !a.Drive.Untimed && !a.Drive.Start.IsZero() {
 		doc.Drive.Start = a.Drive.Start.UTC().Format(time.RFC3339Nano)
@@ -88,7 +90,10 @@ func describeCoding(f can.Field, scale, offset float64) Coding {
 	}
 }
 
-func describeBus(b *analysis.Bus) Bus {
+// fieldNames is each signal's field in the Wireshark dissector.
+type fieldNames map[*dbc.Signal]string
+
+func (fields fieldNames) describeBus(b *analysis.Bus) Bus {
 	return Bus{
 		Name:        b.DBC.Bus,
 		Summary:     describeSummary(b.Summary),
@@ -96,11 +101,11 @@ func describeBus(b *analysis.Bus) Bus {
 		Transports: each(b.Transports, func(t trace.Transport) Transport {
 			return Transport{ID: t.ID.String(), Protocol: t.Protocol, Frames: t.Frames}
 		}),
-		Messages: each(b.Messages, describeMessage),
+		Messages: each(b.Messages, fields.describeMessage),
 	}
 }
 
-func describeMessage(m *analysis.Message) Message {
+func (fields fieldNames) describeMessage(m *analysis.Message) Message {
 	model := m.Model
 	out := Message{
 		ID: model.ID.String(), Name: model.Name, Extended: model.ID.IsExtended(), FD: model.FD,
@@ -108,7 +113,7 @@ func describeMessage(m *analysis.Message) Message {
 		Filter:  fmt.Sprintf("can.id == 0x%X", model.ID.Number()),
 		Summary: describeSummary(m.Summary),
 		Flips:   append([]int{}, m.Flips...),
-		Signals: each(m.Signals, func(s *analysis.Signal) Signal { return describeSignal(model, s) }),
+		Signals: each(m.Signals, func(s *analysis.Signal) Signal { return fields.describeSignal(model.ID, s) }),
 	}
 	if m.Trace != nil && m.Trace.Len() > 0 {
 		out.Frames = m.Trace.Len()
@@ -117,14 +122,14 @@ func describeMessage(m *analysis.Message) Message {
 	return out
 }
 
-func describeSignal(message *dbc.Message, s *analysis.Signal) Signal {
+func (fields fieldNames) describeSignal(id can.ID, s *analysis.Signal) Signal {
 	model := s.Model
 	out := Signal{
 		Name: model.Name, Kind: cmp.Or(string(model.Kind), KindKnown), Known: s.Known,
 		Coding: describeCoding(model.Field, model.Scale, model.Offset),
 		Unit:   model.Unit, Range: Range{finite(model.Min), finite(model.Max)},
 		Boundaries: string(s.Boundaries), Comment: model.Comment, Doubts: s.Doubts,
-		Filter:  strings.ToLower("actt." + message.Name + "." + model.Name),
+		Filter:  fields[model],
 		States:  each(model.States, func(state dbc.State) State { return State(state) }),
 		Selects: model.Multiplexer,
 		Fit:     describeFit(s.Fit),
@@ -140,7 +145,7 @@ func describeSignal(message *dbc.Message, s *analysis.Signal) Signal {
 		out.When = &Selection{Multiplexer: when.Multiplexer.Name, Ranges: ranges}
 	}
 	if formula := model.Checksum; formula != nil {
-		function := strings.ToLower("checksum_" + message.ID.String())
+		function := strings.ToLower("checksum_" + id.String())
 		out.Checksum = &Checksum{formula.String(), formula.Explain(), formula.C(function), formula.Python(function)}
 	}
 	return out

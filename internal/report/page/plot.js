@@ -55,7 +55,7 @@ class Plot {
     this.tip = el("div.tip", { hidden: "" });
     this.view = whole && el("div.view", { hidden: "" });
     this.range = el("div.range", { "aria-hidden": true });
-    this.axis = axis && el("div.axis", { "aria-hidden": true });
+    this.axis = axis ? el("div.axis", { "aria-hidden": true }) : null;
     const access = { tabindex: 0, role: "group", "aria-label": label, "aria-describedby": "plot-help" };
     this.area = el("div.area", access, this.canvas, this.view, this.cursor, this.tip);
     this.area.onfocus = () => this.tip.setAttribute("aria-live", "polite");

@@ -11,9 +11,9 @@ async function start() {
   const clearFilters = setUpFilters(drive, list);
   setUpKeys(list);
   list.refresh();
+  document.body.removeAttribute("aria-busy");
   keepClearOfToolbar();
   setUpLinks(drive, list, clearFilters);
-  document.body.removeAttribute("aria-busy");
 }
 
 function setUpTimeline(drive, plots) {
