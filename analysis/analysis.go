@@ -1,7 +1,12 @@
 // Package analysis learns a signal model from a drive. It touches no file and prints nothing.
 package analysis
 
-import "github.com/actt-pcap/actt-pcap/dbc"
+import (
+	"fmt"
+
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
 
 // Method is a way to learn signals.
 type Method string
@@ -29,4 +34,17 @@ type Options struct {
 	Known map[string]*dbc.File
 	// Progress, if set, is told how far the work is. It is called from one goroutine at a time.
 	Progress func(done, total int)
+}
+
+// Analyze learns the signals of every bus of a drive.
+func Analyze(drive *trace.Drive, options Options) (*Result, error) {
+	if !(options.Alpha >= 0 && options.Alpha <= 1) {
+		return nil, fmt.Errorf("alpha is %g: it is an R², from 0 to 1", options.Alpha)
+	}
+	switch options.Method {
+	case Full, "":
+		return analyzeFull(drive, options), nil
+	default:
+		return nil, fmt.Errorf("%q is not a method: use %s or %s", options.Method, Full, Paper)
+	}
 }

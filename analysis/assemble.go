@@ -1,0 +1,99 @@
+package analysis
+
+import (
+	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/translate"
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dbc"
+)
+
+// addSignals turns the fields and their verdicts into the message's signals.
+func (d *draft) addSignals() {
+	for _, p := range d.parts {
+		for _, signal := range d.signalsOf(p) {
+			signal.Model.When = p.when
+			d.Signals = append(d.Signals, signal)
+		}
+	}
+	d.countBits()
+}
+
+func (d *draft) signalsOf(p *part) (signals []*Signal) {
+	// A reference can move a match's boundaries, so matches take their bits first.
+	open := p.Free
+	for i, verdict := range p.verdicts {
+		if verdict.Kind == dbc.KindMatch {
+			signals = append(signals, matchSignal(p.Trace, p.fields[i], verdict))
+			open = open.Without(bitset.Of(verdict.Field))
+		}
+	}
+	var fields []layout.Field
+	var verdicts []translate.Verdict
+	for i, field := range p.fields {
+		if bits := bitset.Of(field.Field); p.verdicts[i].Kind != dbc.KindMatch && bits.And(open) == bits {
+			fields, verdicts = append(fields, field), append(verdicts, p.verdicts[i])
+			open = open.Without(bits)
+		}
+	}
+	for _, field := range layout.Learn(layout.Message{Trace: p.Trace, Flips: p.Flips, Free: open}, d.order) {
+		fields, verdicts = append(fields, field), append(verdicts, translate.Verdict{Kind: dbc.KindUnknown})
+		open = open.Without(bitset.Of(field.Field))
+	}
+	for i, field := range fields {
+		widened := field.Widened(open)
+		open = open.Without(bitset.Of(widened))
+		signals = append(signals, rawSignal(p.Trace, field, widened, verdicts[i]))
+	}
+	if p.when != nil {
+		for _, field := range runsAround(bitset.Moving(d.Flips), open, d.Trace.Length) {
+			signals = append(signals, pageConstantSignal(p.Trace, inOrder(field, d.order)))
+		}
+	}
+	return signals
+}
+
+// runsAround is the runs of open bits, each within a byte, that hold a wanted bit.
+func runsAround(wanted, open bitset.Set, length int) (runs []can.Field) {
+	for bit := 0; bit < 8*length; bit++ {
+		if !open.Has(bit) {
+			continue
+		}
+		run := can.Field{Start: bit, Length: 1, Order: can.Intel}
+		for (bit+1)%8 != 0 && open.Has(bit+1) {
+			bit++
+			run.Length++
+		}
+		if bitset.Of(run).And(wanted).Len() > 0 {
+			runs = append(runs, run)
+		}
+	}
+	return runs
+}
+
+// countBits fills in the summary. A bit that several pages use counts once, with its best fit.
+func (d *draft) countBits() {
+	moving := bitset.Moving(d.Flips)
+	var matched, integrity bitset.Set
+	best := make([]float64, len(d.Flips))
+	for _, signal := range d.Signals {
+		bits := bitset.Of(signal.Model.Field).And(moving)
+		switch s := signal.Model; {
+		case s.Kind == dbc.KindCounter || s.Kind == dbc.KindChecksum:
+			integrity = integrity.Or(bits)
+		case s.Reference != nil:
+			r2 := s.Reference.R2
+			if signal.Fit != nil {
+				r2 = signal.Fit.R2
+			}
+			matched = matched.Or(bits)
+			for bit := range bits.All() {
+				best[bit] = max(best[bit], r2)
+			}
+		}
+	}
+	d.Summary.MatchedBits, d.Summary.IntegrityBits = matched.Len(), integrity.Without(matched).Len()
+	for _, r2 := range best {
+		d.Summary.ScoreBits += r2
+	}
+}

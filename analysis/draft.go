@@ -1,0 +1,168 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/integrity"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/mux"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/translate"
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dbc"
+)
+
+// draft is a message while it is being learned.
+type draft struct {
+	*Message
+	// known is nil unless the user gave some of its signals.
+	known *dbc.Message
+	// free is the bits that are no known signal's, counter's, checksum's or selector's.
+	free  bitset.Set
+	order can.ByteOrder
+	// parts starts with the bits that all frames share, and goes on with the pages.
+	parts []*part
+}
+
+// part is bits that mean the same in all of some frames.
+type part struct {
+	layout.Message
+	when     *dbc.Selection
+	fields   []layout.Field
+	verdicts []translate.Verdict // one for each field
+}
+
+// newDraft takes in the known signals, and the counters and checksums that they leave room for.
+func newDraft(m *Message, known *dbc.Message, findings integrity.Findings) *draft {
+	d := &draft{Message: m, known: known, free: bitset.Payload(m.Trace.Length)}
+	if known != nil {
+		d.free = d.free.Without(bitset.Of(known.Undecodable...))
+		for _, signal := range known.Signals {
+			d.add(&Signal{Model: signal, Known: true})
+		}
+	}
+	for _, counter := range findings.Counters {
+		if d.isFree(counter.Field) {
+			d.add(counterSignal(m.Trace, counter))
+		}
+	}
+	for _, checksum := range findings.Checksums {
+		if d.isFree(checksum.Field) {
+			d.add(checksumSignal(m.Trace, checksum))
+		}
+	}
+	return d
+}
+
+func (d *draft) isFree(field can.Field) bool { return bitset.Of(field).Without(d.free).Len() == 0 }
+
+func (d *draft) add(signal *Signal) {
+	d.Signals = append(d.Signals, signal)
+	d.free = d.free.Without(bitset.Of(signal.Model.Field))
+}
+
+func (d *draft) whole() layout.Message {
+	return layout.Message{Trace: d.Trace, Flips: d.Flips, Free: d.free}
+}
+
+// cut splits the message into its parts, and those into fields.
+func (d *draft) cut(order can.ByteOrder) {
+	d.order = order
+	for _, signal := range d.Signals {
+		if !signal.Known {
+			signal.Model.Field = inOrder(signal.Model.Field, order)
+		}
+	}
+	selector := d.selector()
+	d.parts = []*part{{Message: d.whole()}}
+	if selector != nil {
+		d.addPages(selector)
+	}
+	for _, p := range d.parts {
+		p.fields = layout.Learn(p.Message, order)
+	}
+}
+
+// inOrder describes a field that lies within one byte in the byte order of its neighbours.
+func inOrder(field can.Field, order can.ByteOrder) can.Field {
+	if first, end := field.Bytes(); end-first > 1 {
+		return field
+	}
+	start := field.Bit(0)
+	if order == can.Motorola {
+		start = field.Bit(field.Length - 1)
+	}
+	field.Start, field.Order = start, order
+	return field
+}
+
+// selector is the signal that multiplexes the message, or nil.
+func (d *draft) selector() *dbc.Signal {
+	var counters []can.Field
+	hasChecksum := false
+	for _, signal := range d.Signals {
+		switch s := signal.Model; {
+		case s.Multiplexer && s.When == nil && s.Field.Fits(d.Trace.Length):
+			return s
+		case s.Multiplexer:
+			return nil
+		case s.Kind == dbc.KindCounter && !signal.Known:
+			counters = append(counters, s.Field)
+		case s.Kind == dbc.KindChecksum:
+			hasChecksum = true
+		}
+	}
+	field, found := mux.Find(d.Trace, d.free, counters)
+	if !found {
+		return nil
+	}
+	at := slices.IndexFunc(d.Signals, func(s *Signal) bool { return s.Model.Field == field })
+	if at >= 0 && hasChecksum && len(counters) == 1 {
+		// A checksum comes with a counter, so this one has both jobs.
+		d.Signals[at].Model.Multiplexer = true
+		return d.Signals[at].Model
+	}
+	if at >= 0 {
+		d.Signals = slices.Delete(d.Signals, at, at+1)
+	}
+	signal := selectorSignal(d.Trace, inOrder(field, d.order))
+	d.add(signal)
+	return signal.Model
+}
+
+// addPages moves the bits that depend on the selector into a part for each of its values.
+func (d *draft) addPages(selector *dbc.Signal) {
+	pages := mux.Pages(d.Trace, selector.Field)
+	paged := mux.Paged(d.Trace, d.Flips, pages, d.free, d.order)
+	d.parts[0].Free = d.free.Without(paged)
+	// Bits that are known on one page are open on the others.
+	shared := bitset.Set{}
+	for _, signal := range d.Signals {
+		if signal.Model.When == nil {
+			shared = shared.Or(bitset.Of(signal.Model.Field))
+		} else {
+			paged = paged.Or(bitset.Of(signal.Model.Field))
+		}
+	}
+	paged = paged.Without(shared).And(bitset.Payload(d.Trace.Length))
+	for _, page := range pages {
+		when := &dbc.Selection{Multiplexer: selector, Ranges: []dbc.Range{{From: page.Value, To: page.Value}}}
+		p := &part{Message: layout.Message{Trace: page.Trace, Flips: page.Trace.Flips(), Free: paged}, when: when}
+		for _, signal := range d.Signals {
+			if signal.Model.Collides(&dbc.Signal{Field: signal.Model.Field, When: when}) {
+				p.Free = p.Free.Without(bitset.Of(signal.Model.Field))
+			}
+		}
+		d.parts = append(d.parts, p)
+	}
+}
+
+func (d *draft) candidates() (candidates []translate.Candidate) {
+	for _, p := range d.parts {
+		free := func(bit int) bool { return bit >= 0 && bit < len(p.Flips) && p.Free.Has(bit) }
+		for _, f := range p.fields {
+			candidates = append(candidates, translate.Candidate{Trace: p.Trace, Field: f.Field, NotAvailable: f.NotAvailable, Free: free})
+		}
+	}
+	return candidates
+}

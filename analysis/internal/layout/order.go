@@ -1,0 +1,72 @@
+package layout
+
+import (
+	"math"
+
+	"github.com/actt-pcap/actt-pcap/can"
+)
+
+const (
+	// unusualOrderCost is in bits: 99% of signals follow their bus's byte order.
+	unusualOrderCost = 7
+	// carryShare is how often the byte below moves against a step of one in the
+	// byte above, if both are one number. Between strangers it is a half.
+	carryShare = 0.9
+	// convincingCarries is in bits. Chance gives as much at one byte edge in a thousand.
+	convincingCarries = 10
+)
+
+// Vote is how much a message speaks for Intel order, or against it if negative.
+// It grows slowly with the evidence, so that no single message outvotes a bus.
+func Vote(m Message) float64 {
+	if m.moving().Len() == 0 {
+		return 0
+	}
+	s := newSample(m)
+	return math.Log1p(s.carries(can.Intel)) - math.Log1p(s.carries(can.Motorola))
+}
+
+func opposite(order can.ByteOrder) can.ByteOrder {
+	if order == can.Intel {
+		return can.Motorola
+	}
+	return can.Intel
+}
+
+// favours reports whether the message's own carries speak clearly for the order.
+func (s *sample) favours(order can.ByteOrder) bool {
+	carries := s.carries(order)
+	return carries > convincingCarries && carries > s.carries(opposite(order))
+}
+
+// carries is the evidence, in bits, of carries across byte edges in that order.
+func (s *sample) carries(order can.ByteOrder) (evidence float64) {
+	for edge := 1; edge < s.frames.Length; edge++ {
+		upper, lower := edge-1, edge
+		if order == can.Intel {
+			upper, lower = lower, upper
+		}
+		if s.moving.Has(8*upper) && s.moving.Has(8*lower+7) {
+			evidence += max(s.carriesInto(8*upper, 8*lower+7), 0)
+		}
+	}
+	return evidence
+}
+
+// carriesInto weighs the steps in which both bits flip and the bit above them
+// does not: in a carry the two flip in opposite directions.
+func (s *sample) carriesInto(upperBit, lowerBit int) (evidence float64) {
+	upper := s.frames.Column(can.Field{Start: upperBit, Length: 2, Order: can.Intel})
+	lower := s.frames.Column(can.Field{Start: lowerBit, Length: 1})
+	for i := 1; i < s.frames.Len(); i++ {
+		if !s.steps.has(i) || upper.Raw(i)^upper.Raw(i-1) != 1 || lower.Raw(i) == lower.Raw(i-1) {
+			continue
+		}
+		if upper.Raw(i)&1 != lower.Raw(i) {
+			evidence += math.Log2(2 * carryShare)
+		} else {
+			evidence += math.Log2(2 * (1 - carryShare))
+		}
+	}
+	return evidence
+}

@@ -1,0 +1,88 @@
+package layout
+
+import "math"
+
+// maxLength is the most bits that a learned field has. Hardly any signal has more.
+const maxLength = 32
+
+// lengthShares is the percentage of signals of each length in the DBC files of
+// opendbc. Where only the sum over several lengths is known, it is spread over them.
+var lengthShares = [maxLength + 1]float64{
+	1: 39, 2: 14, 3: 7, 4: 8, 5: 1.3, 6: 1.3, 7: 1.1, 8: 16,
+	9: 0.8, 10: 1.5, 11: 0.8, 12: 2, 13: 0.7, 14: 0.5, 15: 0.5, 16: 3, 24: 0.5, 32: 0.5,
+}
+
+// oddLengthShare is for each length over 16 bits that is not whole bytes.
+const oddLengthShare = 0.08
+
+// The odds of a place for a field, against one with nothing special about it.
+const (
+	byteEdgeOdds   = 4 // for each end: three in four signals that cross an edge also end on one
+	nibbleEdgeOdds = 2
+	// needlessCrossingOdds is for a field that would fit one byte but lies in two.
+	needlessCrossingOdds = 0.2
+)
+
+const (
+	// quietTopShare is how often one more bit at the top of a field stays unused in a drive.
+	quietTopShare = 0.9
+	// Short fields are states as often as numbers; longer ones seldom are.
+	maxShortLength   = 4
+	shortStatesShare = 0.5
+	longStatesShare  = 1.0 / 32
+	minSignedLength  = 4
+)
+
+// placeOdds is how likely a field is, by its top's position within a byte and its length.
+var placeOdds = func() (odds [8][maxLength + 1]float64) {
+	edgeOdds := [8]float64{byteEdgeOdds, 1, 1, 1, nibbleEdgeOdds, 1, 1, 1}
+	for length := 1; length <= maxLength; length++ {
+		sum := 0.0
+		for top := range odds {
+			place := edgeOdds[top] * edgeOdds[(top+length)%8]
+			if length == 1 {
+				place = 1
+			} else if length <= 8 && top+length > 8 {
+				place *= needlessCrossingOdds
+			}
+			odds[top][length] = place
+			sum += place
+		}
+		for top := range odds {
+			odds[top][length] *= max(lengthShares[length], oddLengthShare) / 100 * 8 / sum
+		}
+	}
+	return odds
+}()
+
+// priorCosts is how rarely a field of each sort has its changing bits in a place.
+type priorCosts struct{ states, number, signed float64 }
+
+// prior sums over every field that could show these changing bits: the constant bits around them may belong to it.
+func (l *line) prior(top, bottom, changes int) priorCosts {
+	var states, number, signed float64
+	aboveOdds := 1.0
+	for first := top; (first == top || l.spare(first)) && bottom-first < maxLength; first-- {
+		belowOdds := 1.0
+		for last := bottom; (last == bottom || l.spare(last)) && last-first < maxLength; last++ {
+			length := last - first + 1
+			odds := placeOdds[first%8][length] * aboveOdds * belowOdds
+			statesShare := longStatesShare
+			if length <= maxShortLength {
+				statesShare = shortStatesShare
+			}
+			states += odds * statesShare
+			number += odds * (1 - statesShare)
+			if first == top && length >= minSignedLength { // A sign that flips is the top bit.
+				signed += odds
+			}
+			// Low bits that stand still grow less credible with every change above them.
+			if last == bottom {
+				belowOdds /= math.Sqrt(float64(changes + 1))
+			}
+			belowOdds /= 2
+		}
+		aboveOdds *= quietTopShare
+	}
+	return priorCosts{-math.Log2(states), -math.Log2(number), -math.Log2(signed)}
+}
