@@ -18,8 +18,10 @@ type draft struct {
 	// known is nil unless the user gave some of its signals.
 	known *dbc.Message
 	// free is the bits that are no known signal's, counter's, checksum's or selector's.
-	free  bitset.Set
-	order can.ByteOrder
+	free bitset.Set
+	// protection is the bits of the counters and checksums that were found, known or not.
+	protection bitset.Set
+	order      can.ByteOrder
 	// parts starts with the bits that all frames share, and goes on with the pages.
 	parts []*part
 }
@@ -42,11 +44,13 @@ func newDraft(m *Message, known *dbc.Message, findings integrity.Findings) *draf
 		}
 	}
 	for _, counter := range findings.Counters {
+		d.protection = d.protection.Or(bitset.Of(counter.Field))
 		if d.isFree(counter.Field) {
 			d.add(counterSignal(m.Trace, counter))
 		}
 	}
 	for _, checksum := range findings.Checksums {
+		d.protection = d.protection.Or(bitset.Of(checksum.Field))
 		if d.isFree(checksum.Field) {
 			d.add(checksumSignal(m.Trace, checksum))
 		}
