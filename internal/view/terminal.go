@@ -136,7 +136,7 @@ func (d *Document) clockLines() string {
 	var out strings.Builder
 	for _, clock := range d.Clocks {
 		if clock.Found {
-			fmt.Fprintf(&out, "%s: its times %+.3f s are seconds into the drive\n", text.Printable(clock.File), clock.Offset)
+			fmt.Fprintf(&out, "%s: lined up by adding %.3f s to its times\n", text.Printable(clock.File), clock.Offset)
 		}
 	}
 	return out.String()
