@@ -12,6 +12,9 @@ const (
 	nudgeBits, joinBits = 4, 16
 	// proofSigmas is how clearly another reading must fit better. No sample counts for more than worstSigmas.
 	proofSigmas, worstSigmas = 3, 4
+	// It must also save leastGain of the errors, or exactGain if the field is
+	// exact already: against a rounded reference, true low bits look like noise.
+	leastGain, exactGain = 0.05, 0.4
 	// correctedPerTarget is how many of a reference's best fields are tried with other boundaries.
 	correctedPerTarget = 3
 	// correctionRounds lets both ends and the sign be mended in turn.
@@ -59,7 +62,7 @@ func rescue(all []*series, targets []*target, links []*link, b bar) []*link {
 	if len(missing) == 0 {
 		return nil
 	}
-	b.r2 = max(b.r2, closeR2)
+	b.r2 = max(b.r2, noisyR2)
 	rescued := findLinks(slices.Concat(inParallel(all, otherTops)...), missing, b)
 	slices.SortStableFunc(rescued, compareLinks)
 	return slices.DeleteFunc(rescued, func(l *link) bool {
@@ -152,12 +155,15 @@ func (l *link) bestReading(fields []can.Field) can.Field {
 			points, weights = append(points, pt), append(weights, 1/pt.variance(l.line, noise))
 		}
 	}
-	best := l.series.field
+	best, share := l.series.field, leastGain
+	if l.exact() {
+		share = exactGain
+	}
 	least, losses := make([]float64, len(points)), make([]float64, len(points))
 	l.series.losses(best, points, weights, least)
 	for _, f := range fields {
 		l.series.losses(f, points, weights, losses)
-		if clearlyLess(losses, least) {
+		if clearlyLess(losses, least, share) {
 			best, least, losses = f, losses, least
 		}
 	}
@@ -181,12 +187,11 @@ func (s *series) losses(f can.Field, points []point, weights, losses []float64) 
 }
 
 // clearlyLess is a paired test. Neighbouring samples often gain together, so their products count towards the variance.
-func clearlyLess(losses, than []float64) bool {
-	const leastGain = 0.02 // a share of the loss: below it, a line's rounding could decide
+func clearlyLess(losses, than []float64, share float64) bool {
 	var total, gain, variance, before float64
 	for i, loss := range losses {
 		g := than[i] - loss
 		total, gain, variance, before = total+than[i], gain+g, variance+g*g+max(g*before, 0)/2, g
 	}
-	return gain > leastGain*total+1e-9 && gain > proofSigmas*math.Sqrt(variance)
+	return gain > share*total+1e-9 && gain > proofSigmas*math.Sqrt(variance)
 }

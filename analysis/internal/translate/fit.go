@@ -162,19 +162,22 @@ func (p *pairing) spread() (span float64, levels int) {
 // adds nothing, so that a long rest cannot pin the line to one rounding error.
 func (p *pairing) sharpen(l line, span float64) line {
 	for range fitRounds {
-		noise := p.noise(l, span)
-		var r regression
-		for i, pt := range p.points {
-			if !pt.outlier && (i == 0 || p.points[i-1].differs(pt)) {
-				r.add(pt.x, pt.y, 1/pt.variance(l, noise))
-			}
+		if r := p.weighted(l, span); r.r2() > 0 {
+			l = r.line()
 		}
-		if r.r2() == 0 {
-			break
-		}
-		l = r.line()
 	}
 	return l
+}
+
+func (p *pairing) weighted(l line, span float64) regression {
+	var r regression
+	noise := p.noise(l, span)
+	for i, pt := range p.points {
+		if !pt.outlier && (i == 0 || p.points[i-1].differs(pt)) {
+			r.add(pt.x, pt.y, 1/pt.variance(l, noise))
+		}
+	}
+	return r
 }
 
 func (pt *point) differs(other point) bool {

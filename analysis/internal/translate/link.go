@@ -7,15 +7,16 @@ const (
 	// rounding step plus exactSpan of its range. Jitter and rounding alone can
 	// cost an exact field its R² down to exactR2.
 	exactStep, exactSpan, exactR2 = 0.02, 0.0005, 0.8
-	// A field from another sensor is close if it has closeR2, and its lasting
-	// errors are below closeBias of the reference's variance.
-	closeR2, closeBias = 0.95, 0.005
+	// A field from another sensor is close if it has closeR2 but for rounding,
+	// or noisyR2 with another instrument, and if its lasting errors are below
+	// closeBias of the reference's variance.
+	closeR2, noisyR2, closeBias = 0.99, 0.95, 0.005
 	// A field that is coarser than its reference needs fineSteps across the range to stand for it.
 	fineSteps = 12
 	// leastTries keeps the bar up in a small capture: a pair is tried at many lags and strides.
 	leastTries = 1000
-	// exactCredit is the evidence, in nats, that an exact fit is by itself.
-	exactCredit = 3
+	// An exact fit is evidence by itself: from leastCredit to mostCredit nats.
+	leastCredit, mostCredit = 3, 6
 )
 
 // link is a measured pair of a field and a reference.
@@ -63,9 +64,7 @@ func (b bar) measure(h hint) *link {
 	if l == nil || l.r2 < b.r2 {
 		return nil
 	}
-	if l.exact() {
-		l.evidence = exactCredit
-	}
+	l.evidence = l.credit()
 	enough := b.evidence - l.evidence
 	if b.thorough {
 		enough = math.Inf(1)
@@ -75,11 +74,19 @@ func (b bar) measure(h hint) *link {
 	return l
 }
 
+// credit grows with how much better than steady drift an exact field predicts the reference.
+func (l *link) credit() float64 {
+	if !l.exact() {
+		return 0
+	}
+	return min(max(math.Log((1-l.target.drift.r2())/(1-l.r2)), leastCredit), mostCredit)
+}
+
 // bestNear fits at a lag. The lag with the best R² can lie at one end of the
 // jitter, so a field that is nearly exact is tried a little to either side.
 func (p *pairing) bestNear(lag float64) *link {
 	best := p.linkAt(lag)
-	if best == nil || best.exact() || best.r2 < closeR2 {
+	if best == nil || best.exact() || best.r2 < noisyR2 {
 		return best
 	}
 	for _, shift := range []float64{-replyJitter, replyJitter} {
@@ -128,7 +135,8 @@ func (l *link) comparable() bool {
 
 // alike reports whether the field has the reference's values: exactly, or as another sensor would.
 func (l *link) alike() bool {
-	return l.exact() || l.comparable() && l.r2 >= closeR2 && l.bias <= closeBias
+	near := l.r2 >= noisyR2 && (l.target.logged || l.r2 >= closeR2-l.target.roundingShare())
+	return l.exact() || near && l.comparable() && l.bias <= closeBias
 }
 
 // copies reports whether the field is the reference's quantity, unless another field fits better.

@@ -30,12 +30,15 @@ type target struct {
 	samples
 	reference *trace.Reference
 	// known tells that it is a signal of the broadcasts, which has no long lag.
-	known      bool
-	levels     int // distinct values
-	resolution float64
+	known bool
+	// logged tells that it comes from another instrument, which may be noisy.
+	logged     bool
+	levels     int     // distinct values
 	period     float64 // the usual time between samples
+	resolution float64
 	jitter     float64
 	fence      fence
+	drift      regression // of the values on time
 }
 
 // newTarget gives nil for a reference that is no number, or that is too short
@@ -51,13 +54,16 @@ func newTarget(r *trace.Reference, recorded interval) *target {
 	if t.levels = len(levels); t.levels < 2 || len(t.times) < leastSamples {
 		return nil
 	}
-	t.known = strings.HasPrefix(r.Key, "dbc:")
+	t.known, t.logged = strings.HasPrefix(r.Key, "dbc:"), strings.HasPrefix(r.Key, "csv:")
 	t.period, t.resolution = newTimeline(t.times).period, r.Resolution
 	if t.levels >= gridLevels || r.Resolution == 0 {
 		t.resolution = max(r.Resolution, gridStep(levels))
 	}
-	if t.isSwitch() && strings.HasPrefix(r.Key, "csv:") {
+	if t.isSwitch() && t.logged {
 		t.jitter = personJitter
+	}
+	for i, v := range t.values {
+		t.drift.add(t.times[i], v, 1)
 	}
 	return t
 }
@@ -75,15 +81,13 @@ func (t *target) isSwitch() bool {
 // onlyDrifts reports whether the values are a straight line in time, but for
 // their rounding. Every clock and odometer would fit such a reference.
 func (t *target) onlyDrifts() bool {
-	var r regression
-	for i, v := range t.values {
-		r.add(t.times[i], v, 1)
-	}
-	const roundingAlone = 1.5 / 12 // rounding's variance is 1/12 of a step squared
-	const straight = 1e-5
-	unexplained := 1 - r.r2()
-	return unexplained < straight || t.levels > 2 && r.r2() > 0.5 && unexplained*r.variance() < roundingAlone*square(t.resolution)
+	const straight, roundingAlone = 1e-5, 1.5
+	unexplained := 1 - t.drift.r2()
+	return unexplained < straight || t.levels > 2 && unexplained < min(roundingAlone*t.roundingShare(), 0.5)
 }
+
+// roundingShare is the share of the values' variance that their rounding adds.
+func (t *target) roundingShare() float64 { return square(t.resolution) / 12 / t.drift.variance() }
 
 // gridStep is the step of the grid on which the rising values lie, or 0.
 func gridStep(levels []float64) float64 {
