@@ -17,6 +17,8 @@ const (
 	leastGain, exactGain = 0.05, 0.4
 	// correctedPerTarget is how many of a reference's best fields are tried with other boundaries.
 	correctedPerTarget = 3
+	// topBitR2 is the least R² at which that is tried: about what a number's top bit has by itself.
+	topBitR2 = 0.6
 	// correctionRounds lets both ends and the sign be mended in turn.
 	correctionRounds = 3
 	// numberBits is the least length at which a wrong top is looked for.
@@ -30,7 +32,7 @@ func corrections(all []*series, targets []*target, links []*link, b bar) []*link
 	rescued := rescue(all, targets, links, b)
 	var best []*link
 	for _, group := range groupBy(slices.Concat(rescued, links), func(l *link) *target { return l.target }) {
-		group = slices.DeleteFunc(group, func(l *link) bool { return l.r2 < exactR2 || !l.proven })
+		group = slices.DeleteFunc(group, func(l *link) bool { return l.r2 < topBitR2 || !l.proven })
 		best = append(best, group[:min(len(group), correctedPerTarget)]...)
 	}
 	settled := map[*message][]*link{}

@@ -91,8 +91,8 @@ func driftDoubt(l *link) string {
 }
 
 func driftAdvice(names []string) string {
-	return fmt.Sprintf("%s only drifted at a steady rate, as any clock or odometer does: "+
-		"record a longer drive in which the rate changes.", list(names))
+	return fmt.Sprintf("%s only drifted, as clocks, odometers and warming parts all do: "+
+		"to tell which signal is which, record a longer drive with stops and fast stretches.", list(names))
 }
 
 // place names a field for people.

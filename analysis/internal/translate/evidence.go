@@ -35,10 +35,10 @@ func (p *pairing) evidence(l line, enough float64) float64 {
 		if len(actual) < leastSteps {
 			continue
 		}
-		best = discount(sizeEvidence(actual, predicted), best, actual, predicted)
+		best = sizeEvidence(actual, predicted).best(best, actual, predicted)
 		toSigns(actual)
 		toSigns(predicted)
-		best = discount(signEvidence(actual, predicted), best, actual, predicted)
+		best = signEvidence(actual, predicted).best(best, actual, predicted)
 	}
 	return best
 }
@@ -83,18 +83,21 @@ func (b *stepBuffers) removeDrift(steps []float64) {
 	floats.AddScaled(steps, -median(b.spare), b.seconds)
 }
 
+// tally is a number of events, and the evidence that each would be if they were independent.
+type tally struct{ events, each float64 }
+
 // sizeEvidence is what is gained by predicting each step's size, with errors
 // that follow Laplace's law. A few large steps count as a few events, however
 // many small ones lie between. It proves a close copy from a short drive.
-func sizeEvidence(actual, predicted []float64) float64 {
+func sizeEvidence(actual, predicted []float64) tally {
 	size := floats.Norm(actual, 1)
 	if size == 0 {
-		return 0
+		return tally{}
 	}
 	events := square(size) / floats.Dot(actual, actual)
 	// A perfect record of n events only shows that fewer than about one in n would fail.
 	missed := floats.Distance(actual, predicted, 1) + size/(events+1)
-	return max(events-fittedEvents, 0) * math.Log(size/missed)
+	return tally{events, max(math.Log(size/missed), 0)}
 }
 
 func toSigns(steps []float64) {
@@ -107,7 +110,7 @@ func toSigns(steps []float64) {
 
 // signEvidence is Chernoff's bound on two series going up and down together so
 // often by chance. It proves a loose relation, and one with a flag.
-func signEvidence(a, b []float64) float64 {
+func signEvidence(a, b []float64) tally {
 	agreement, n := floats.Dot(a, b), float64(len(a))
 	count := func(signs []float64) (ups, downs float64) {
 		moves, net := floats.Norm(signs, 1), floats.Sum(signs)
@@ -126,20 +129,17 @@ func signEvidence(a, b []float64) float64 {
 		gain := math.Exp(tilt)
 		best = max(best, tilt*agreement-ups*moment(gain)-downs*moment(1/gain))
 	}
-	return best * max(1-fittedEvents/(ups+downs), 0)
+	return tally{ups + downs, best / max(ups+downs, 1)}
 }
 
-// discount divides evidence by the number of steps that amount to one
-// independent step (Bartlett's formula), and gives the larger of that and best.
-func discount(evidence, best float64, a, b []float64) float64 {
-	if evidence <= best {
-		return best
-	}
+// best gives the larger of the tally's evidence and the best so far. Steps that
+// resemble their neighbours in both series count as one event (Bartlett's formula).
+func (t tally) best(soFar float64, a, b []float64) float64 {
 	// Short shifts are always summed, as a series may swing back and forth.
 	const leastShift, negligible = 8, 0.005
-	energy := floats.Dot(a, a) * floats.Dot(b, b)
-	alike := 1.0
-	for shift := 1; shift < len(a)/2 && evidence > best*alike; shift++ {
+	energy, alike := floats.Dot(a, a)*floats.Dot(b, b), 1.0
+	evidence := func() float64 { return (t.events/alike - fittedEvents) * t.each }
+	for shift := 1; shift < len(a)/2 && evidence() > soFar; shift++ {
 		n := len(a) - shift
 		both := floats.Dot(a[:n], a[shift:]) * floats.Dot(b[:n], b[shift:]) / energy
 		if shift > leastShift && both < negligible {
@@ -147,5 +147,5 @@ func discount(evidence, best float64, a, b []float64) float64 {
 		}
 		alike += 2 * max(both, 0)
 	}
-	return max(best, evidence/alike)
+	return max(soFar, evidence())
 }

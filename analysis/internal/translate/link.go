@@ -14,7 +14,7 @@ const (
 	// A field that is coarser than its reference needs fineSteps across the range to stand for it.
 	fineSteps = 12
 	// leastTries keeps the bar up in a small capture: a pair is tried at many lags and strides.
-	leastTries = 1000
+	leastTries = 2000
 	// An exact fit is evidence by itself: from leastCredit to mostCredit nats.
 	leastCredit, mostCredit = 3, 6
 )
@@ -56,11 +56,15 @@ func findLinks(all []*series, targets []*target, b bar) []*link {
 func (b bar) measure(h hint) *link {
 	p := newPairing(h.series, h.target)
 	defer p.release()
-	lag, ok := p.findLag(h.lag, screenSlack*b.r2)
+	lag, ok := p.findLag(h.lag, screenSlack*b.r2, nil)
 	if !ok {
 		return nil
 	}
 	l := p.bestNear(lag)
+	if l != nil && l.outliers > 0 && l.r2 >= exactR2 && !l.exact() { // the outliers may have pulled the lag
+		lag, _ = p.findLag(lag, 0, &l.fit)
+		l = p.bestNear(lag)
+	}
 	if l == nil || l.r2 < b.r2 {
 		return nil
 	}
@@ -70,16 +74,16 @@ func (b bar) measure(h hint) *link {
 		enough = math.Inf(1)
 	}
 	l.evidence += p.evidence(l.line, enough)
-	l.proven = l.evidence >= b.evidence
+	l.proven = l.evidence >= b.evidence && l.beatsDrift()
 	return l
 }
 
-// credit grows with how much better than steady drift an exact field predicts the reference.
+// credit grows with how much better than drift an exact field predicts the reference.
 func (l *link) credit() float64 {
 	if !l.exact() {
 		return 0
 	}
-	return min(max(math.Log((1-l.target.drift.r2())/(1-l.r2)), leastCredit), mostCredit)
+	return min(max(math.Log(l.target.drift.unexplained/(1-l.r2)), leastCredit), mostCredit)
 }
 
 // bestNear fits at a lag. The lag with the best R² can lie at one end of the
@@ -118,8 +122,7 @@ func (l *link) pairing() *pairing {
 	return p
 }
 
-// tolerance is the mean miss that an exact field may have.
-func (l *link) tolerance() float64 { return exactStep*l.target.resolution + exactSpan*l.span }
+func (l *link) tolerance() float64 { return l.target.tolerance(l.span) }
 
 // exact reports whether the reference is the field, but for rounding and timing.
 func (l *link) exact() bool { return l.r2 >= exactR2 && l.miss <= l.tolerance() && l.comparable() }

@@ -133,3 +133,10 @@ func inParallel[T, R any](items []T, f func(T) R) []R {
 	_ = group.Wait() // no task returns an error
 	return results
 }
+
+func eachInParallel[T any](items []T, f func(T)) {
+	inParallel(items, func(item T) struct{} {
+		f(item)
+		return struct{}{}
+	})
+}

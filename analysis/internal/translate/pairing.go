@@ -15,6 +15,8 @@ const (
 	lagPrice = 0.1
 	// maxWindow bounds the seconds that a slow message adds to a sample's jitter.
 	maxWindow = 0.5
+	// wildSpan is the error, as a share of the range, beyond which a sample has no say in the lag.
+	wildSpan = 0.2
 )
 
 func lagCost(r2, lag float64) float64 { return (1 - r2 + 1e-12) * (1 + lagPrice*math.Abs(lag)) }
@@ -59,29 +61,31 @@ func (p *pairing) release() {
 	pairings.Put(p)
 }
 
-// roughR2 is the R² at a lag, with wild values clipped.
-func (p *pairing) roughR2(lag float64) float64 {
+// roughR2 is the R² at a lag, with wild values clipped. Given an earlier fit, it leaves out the samples that are far from that.
+func (p *pairing) roughR2(lag float64, earlier *fit) float64 {
 	var r regression
 	s, t := p.series, p.target
 	for i, time := range t.times {
 		frame := s.seek(time-lag, p.frames[i])
 		p.frames[i] = frame
-		if x := s.value(frame); !math.IsNaN(x) && s.holds(frame, time-lag) {
-			r.add(s.fence.clip(x), t.fence.clip(t.values[i]), 1)
+		x, y := s.value(frame), t.values[i]
+		if math.IsNaN(x) || !s.holds(frame, time-lag) || earlier != nil && math.Abs(y-earlier.at(x)) > wildSpan*earlier.span {
+			continue
 		}
+		r.add(s.fence.clip(x), t.fence.clip(y), 1)
 	}
 	return r.r2()
 }
 
 // findLag climbs from a rough lag to the best one near it. It gives up once
 // the coarse steps have ended below the least R².
-func (p *pairing) findLag(lag, leastR2 float64) (float64, bool) {
-	r2 := p.roughR2(lag)
+func (p *pairing) findLag(lag, leastR2 float64, earlier *fit) (float64, bool) {
+	r2 := p.roughR2(lag, earlier)
 	try := func(other float64) bool {
 		if math.Abs(other) > maxLag {
 			return false
 		}
-		otherR2 := p.roughR2(other)
+		otherR2 := p.roughR2(other, earlier)
 		better := lagCost(otherR2, other) < lagCost(r2, lag)
 		if better {
 			lag, r2 = other, otherR2

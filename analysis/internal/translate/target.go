@@ -22,6 +22,9 @@ const (
 	replyJitter, personJitter = 0.05, 0.5
 )
 
+// How the keys of known signals and of a file's columns start.
+const knownPrefix, loggedPrefix = "dbc:", "csv:"
+
 // samples is a series at rising times.
 type samples struct{ times, values []float64 }
 
@@ -38,7 +41,7 @@ type target struct {
 	resolution float64
 	jitter     float64
 	fence      fence
-	drift      regression // of the values on time
+	drift      drift
 }
 
 // newTarget gives nil for a reference that is no number, or that is too short
@@ -54,7 +57,7 @@ func newTarget(r *trace.Reference, recorded interval) *target {
 	if t.levels = len(levels); t.levels < 2 || len(t.times) < leastSamples {
 		return nil
 	}
-	t.known, t.logged = strings.HasPrefix(r.Key, "dbc:"), strings.HasPrefix(r.Key, "csv:")
+	t.known, t.logged = strings.HasPrefix(r.Key, knownPrefix), strings.HasPrefix(r.Key, loggedPrefix)
 	t.period, t.resolution = newTimeline(t.times).period, r.Resolution
 	if t.levels >= gridLevels || r.Resolution == 0 {
 		t.resolution = max(r.Resolution, gridStep(levels))
@@ -62,9 +65,7 @@ func newTarget(r *trace.Reference, recorded interval) *target {
 	if t.isSwitch() && t.logged {
 		t.jitter = personJitter
 	}
-	for i, v := range t.values {
-		t.drift.add(t.times[i], v, 1)
-	}
+	t.drift = newDrift(t.samples, t.resolution)
 	return t
 }
 
@@ -78,16 +79,11 @@ func (t *target) isSwitch() bool {
 	return t.levels == 2 && slices.Min(t.values) == 0 && slices.Max(t.values) == 1
 }
 
-// onlyDrifts reports whether the values are a straight line in time, but for
-// their rounding. Every clock and odometer would fit such a reference.
-func (t *target) onlyDrifts() bool {
-	const straight, roundingAlone = 1e-5, 1.5
-	unexplained := 1 - t.drift.r2()
-	return unexplained < straight || t.levels > 2 && unexplained < min(roundingAlone*t.roundingShare(), 0.5)
-}
+// tolerance is the mean miss that an exact fit may have, if the values span that much.
+func (t *target) tolerance(span float64) float64 { return exactStep*t.resolution + exactSpan*span }
 
 // roundingShare is the share of the values' variance that their rounding adds.
-func (t *target) roundingShare() float64 { return square(t.resolution) / 12 / t.drift.variance() }
+func (t *target) roundingShare() float64 { return square(t.resolution) / 12 / t.drift.variance }
 
 // gridStep is the step of the grid on which the rising values lie, or 0.
 func gridStep(levels []float64) float64 {

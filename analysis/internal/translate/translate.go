@@ -82,7 +82,7 @@ func Run(candidates []Candidate, drive *trace.Drive, known []*trace.Reference, a
 	if drive.Untimed {
 		all = nil
 	}
-	out.References = slices.Concat(out.alignClocks(all, drive.References, alpha), known)
+	out.References = slices.Concat(out.alignClocks(all, fillSwitches(drive.References), alpha), known)
 	targets := out.withoutDrifters(newTargets(out.References, all))
 	found := replyFields(all, drive.Replies, alpha)
 	out.References = append(out.References, found...)

@@ -23,7 +23,7 @@ type jury struct {
 // judge gives each candidate the verdict of its best link.
 func judge(candidates []Candidate, links []*link) []Verdict {
 	slices.SortStableFunc(links, compareLinks)
-	inParallel(groupBy(links, func(l *link) *target { return l.target }), markTwins)
+	eachInParallel(groupBy(links, func(l *link) *target { return l.target }), markTwins)
 	j := jury{map[*target][]*link{}, map[int][]*link{}}
 	for _, l := range links {
 		j.ofTarget[l.target] = append(j.ofTarget[l.target], l)
@@ -56,24 +56,30 @@ func compareLinks(a, b *link) int {
 	return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(b.r2, a.r2))
 }
 
-// markTwins compares the copies of one reference with the best of them, which
-// is first. A filtered or late twin shows itself at the best one's lag.
-func markTwins(links []*link) *link {
-	best := links[0]
+// markTwins compares the copies of one reference with the best of them, which is first.
+func markTwins(links []*link) {
 	for _, l := range links[1:] {
-		if !l.copies() {
-			continue
-		}
-		p := newPairing(l.series, l.target)
-		onTime := p.linkAt(best.lag)
-		p.release()
-		if onTime == nil || 1-onTime.r2 > twinFactor*(1-best.r2)+twinVariance ||
-			l.miss > twinFactor*best.miss+best.tolerance() ||
-			float64(l.outliers-best.outliers) > twinOutliers*float64(l.samples) {
-			l.better = best
+		if l.copies() && l.isTwinOf(links[0]) {
+			l.better = links[0]
 		}
 	}
-	return best
+}
+
+func (l *link) isTwinOf(best *link) bool {
+	if l.miss > twinFactor*best.miss+best.tolerance() || float64(l.outliers-best.outliers) > twinOutliers*float64(l.samples) {
+		return true
+	}
+	// A filtered or late twin shows itself at the best one's lag.
+	p := newPairing(l.series, l.target)
+	defer p.release()
+	onTime := p.linkAt(best.lag)
+	if onTime == nil {
+		return true
+	}
+	if l.target.isSwitch() { // its R² is only a matter of how its edges were timed
+		return !onTime.exact()
+	}
+	return 1-onTime.r2 > twinFactor*(1-best.r2)+twinVariance
 }
 
 func (l *link) matches() bool { return l.copies() && l.better == nil }

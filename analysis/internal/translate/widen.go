@@ -82,12 +82,12 @@ func (w widener) upward() layout {
 	return best
 }
 
-// downward adds zeros below the field, if that makes it whole bytes with a round scale.
+// downward adds zeros below the field, if that makes it whole bytes in the reference's own steps.
 func (w widener) downward(f formula) formula {
 	below := f.field.Bit(0) % 8
 	wide, ok := w.series.resize(f.field, 0, below)
 	scale := math.Ldexp(f.rounded.slope, -below)
-	if !ok || below > lowBits || wide.Length%8 != 0 || !isRound(math.Abs(scale)) {
+	if !ok || below > lowBits || wide.Length%8 != 0 || scale != w.target.reference.Resolution {
 		return f
 	}
 	column := w.series.trace.Column(wide)
