@@ -2,6 +2,7 @@ package capture
 
 import (
 	"io"
+	"slices"
 
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/capture/internal/format"
@@ -19,6 +20,16 @@ type batch struct {
 	frames   []can.Frame
 	payloads []byte
 	findings findings // as they stood after the last frame
+}
+
+// add copies a frame field by field: reading back as a whole what was just written in parts stalls the processor.
+func (b *batch) add(f *can.Frame) {
+	at := len(b.payloads)
+	b.payloads = append(b.payloads, f.Data...)
+	b.frames = b.frames[:len(b.frames)+1]
+	kept := &b.frames[len(b.frames)-1]
+	kept.Time, kept.Number, kept.ID, kept.Bus, kept.Flags = f.Time, f.Number, f.ID, f.Bus, f.Flags
+	kept.Data = slices.Clip(b.payloads[at:])
 }
 
 // feed parses a capture on a goroutine of its own, and hands the frames over in batches.
@@ -70,11 +81,7 @@ func (f *feed) run(reader format.Reader, file io.Closer, keepClock bool) {
 		if !keepClock {
 			f.clock.steady(&frame)
 		}
-		at := len(b.payloads)
-		b.payloads = append(b.payloads, frame.Data...)
-		frame.Data = b.payloads[at:len(b.payloads):len(b.payloads)]
-		b.frames = append(b.frames, frame)
-		if len(b.frames) == batchFrames {
+		if b.add(&frame); len(b.frames) == batchFrames {
 			f.flush()
 		}
 	}

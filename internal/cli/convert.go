@@ -39,6 +39,7 @@ func convertCommand() command {
 			flags.StringVarP(&job.target, "output", "o", "", "write to this `file`, or to standard output if it is -")
 			flags.StringVar(&job.only, "only", "", "keep one `kind` of traffic: broadcast or diagnostic")
 			job.in = addInputFlags(flags)
+			addOverrulingFlags(flags, &job.options)
 			return job.run
 		},
 	}
