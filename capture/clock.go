@@ -22,9 +22,9 @@ type clock struct {
 	buses []busClock
 	// start and latest are the first and the highest time given out.
 	start, latest int64
-	// shift is what the last jump made necessary.
-	shift int64
-	jumps jumps
+	// shift is what the last jump made necessary, and former is what held before it.
+	shift, former int64
+	jumps         jumps
 }
 
 type busClock struct{ last, shift int64 }
@@ -46,11 +46,14 @@ func (c *clock) steady(f *can.Frame) {
 		c.buses = append(c.buses, busClock{last: c.start, shift: c.shift})
 	}
 	bus := &c.buses[f.Bus]
-	if !c.follows(bus, recorded+bus.shift) {
-		if !c.follows(bus, recorded+c.shift) {
-			c.jump(recorded, f.Number)
-		}
+	switch {
+	case c.follows(bus, recorded+bus.shift):
+	case c.follows(bus, recorded+c.shift):
 		bus.shift = c.shift
+	case c.follows(bus, recorded+c.former): // a straggler, or the end of one wild timestamp
+		bus.shift = c.former
+	default:
+		c.jump(bus, recorded, f.Number)
 	}
 	bus.last = max(bus.last, min(recorded+bus.shift, maxTime))
 	c.latest = max(c.latest, bus.last)
@@ -61,10 +64,10 @@ func (c *clock) follows(bus *busClock, t int64) bool {
 	return t >= bus.last-maxDisorder && t <= c.latest+maxSilence
 }
 
-func (c *clock) jump(recorded int64, frame uint32) {
+func (c *clock) jump(bus *busClock, recorded int64, frame uint32) {
 	shift := c.latest - recorded
 	if c.jumps.count++; c.jumps.count == 1 {
-		c.jumps.frame, c.jumps.by = frame, time.Duration(c.shift-shift)
+		c.jumps.frame, c.jumps.by = frame, time.Duration(bus.shift-shift)
 	}
-	c.shift = shift
+	c.former, c.shift, bus.shift = bus.shift, shift, shift
 }

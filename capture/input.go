@@ -10,9 +10,9 @@ import (
 
 // input is one capture, as the source's goroutine sees it.
 type input struct {
-	origin    *origin
-	index     uint16
-	keepClock bool
+	origin     *origin
+	index      uint16
+	keepClock  bool
 	beforeWait func()
 
 	// With several inputs, the plan sets these: where on the common time axis

@@ -2,7 +2,6 @@ package format
 
 import (
 	"bufio"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -30,9 +29,9 @@ const (
 // agree, and only of the types that lead to packets.
 type blockGuard struct {
 	in *bufio.Reader
-	// bigEndian is the current section's byte order. A section is not passed on
+	// order is the current section's byte order. A section is not passed on
 	// until all before it has been read, so this is pcapgo's current one too.
-	bigEndian  bool
+	order      byteOrder
 	interfaces int
 	// cleared is how many of the bytes ahead have been checked.
 	cleared int
@@ -62,9 +61,9 @@ func (g *blockGuard) clearOne() error {
 		return err
 	}
 	if string(head[:4]) == sectionMagic {
-		g.bigEndian, g.interfaces = string(head[8:]) == bigEndianMagic, 0
+		g.order, g.interfaces = byteOrder(string(head[8:]) == bigEndianMagic), 0
 	}
-	kind, length := g.word(head), g.word(head[4:])
+	kind, length := g.order.word(head), g.order.word(head[4:])
 	switch {
 	case length == 0:
 		return errZeros
@@ -97,8 +96,8 @@ func (g *blockGuard) clearOne() error {
 // clearBuffered clears the good packets that follow and need no waiting for.
 func (g *blockGuard) clearBuffered() {
 	ahead, _ := g.in.Peek(g.in.Buffered()) // What is buffered is there.
-	for rest := ahead[g.cleared:]; len(rest) >= minBlock && g.word(rest) == blockEnhanced; rest = ahead[g.cleared:] {
-		length := g.word(rest[4:])
+	for rest := ahead[g.cleared:]; len(rest) >= minBlock && g.order.word(rest) == blockEnhanced; rest = ahead[g.cleared:] {
+		length := g.order.word(rest[4:])
 		if length < minBlock || length%4 != 0 || length > uint32(len(rest)) || g.check(blockEnhanced, rest[:length]) != nil {
 			return
 		}
@@ -112,7 +111,7 @@ var errBlockLengths = errors.New("the lengths in its block disagree")
 func (g *blockGuard) check(kind uint32, block []byte) error {
 	const sectionHeader, interfaceHeader, simpleHeader, packetHeader, capturedAt = 24, 16, 12, 28, 20
 	body := block[:len(block)-4]
-	if trailer := g.word(block[len(body):]); trailer == 0 {
+	if trailer := g.order.word(block[len(body):]); trailer == 0 {
 		return errZeros
 	} else if int(trailer) != len(block) {
 		return errBlockLengths
@@ -124,9 +123,9 @@ func (g *blockGuard) check(kind uint32, block []byte) error {
 	case blockInterface:
 		fits = g.holdsOptions(body, interfaceHeader)
 	case blockSimple:
-		fits = len(body) >= simpleHeader && simpleHeader+uint64(g.word(body[8:])) <= uint64(len(body))
+		fits = len(body) >= simpleHeader && simpleHeader+uint64(g.order.word(body[8:])) <= uint64(len(body))
 	case blockEnhanced, blockOldPacket:
-		fits = len(body) >= packetHeader && g.holdsOptions(body, packetHeader+padded(g.word(body[capturedAt:])))
+		fits = len(body) >= packetHeader && g.holdsOptions(body, packetHeader+padded(g.order.word(body[capturedAt:])))
 	}
 	if !fits {
 		return errBlockLengths
@@ -137,8 +136,8 @@ func (g *blockGuard) check(kind uint32, block []byte) error {
 // holdsOptions reports whether a list of options, starting at an offset, stays inside the body.
 func (g *blockGuard) holdsOptions(body []byte, at uint64) bool {
 	for at < uint64(len(body)) {
-		code, length := g.word(body[at:])&0xFFFF, g.word(body[at:])>>16
-		if g.bigEndian {
+		code, length := g.order.word(body[at:])&0xFFFF, g.order.word(body[at:])>>16
+		if g.order == bigEndian {
 			code, length = length, code
 		}
 		if code == 0 {
@@ -150,10 +149,3 @@ func (g *blockGuard) holdsOptions(body []byte, at uint64) bool {
 }
 
 func padded(length uint32) uint64 { return (uint64(length) + 3) &^ 3 }
-
-func (g *blockGuard) word(b []byte) uint32 {
-	if g.bigEndian {
-		return binary.BigEndian.Uint32(b)
-	}
-	return binary.LittleEndian.Uint32(b)
-}

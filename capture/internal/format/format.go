@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	// maxRecord bounds a packet or block. Wireshark refuses far shorter ones on most link types.
-	maxRecord = 1 << 20
+	// maxRecord bounds a packet or block. Wireshark's limit for a packet is 256 KiB.
+	maxRecord = 320 << 10
 	// bufferSize lets a whole record be looked at before it is read.
 	bufferSize = maxRecord
 	// magicLength is enough to tell the binary formats apart, and no frame is written in less.
@@ -42,13 +42,14 @@ func Open(r io.Reader, report *Report) (Reader, error) {
 
 func openPlain(in *bufio.Reader, report *Report) (Reader, error) {
 	magic, err := in.Peek(magicLength)
+	order, isPcap := pcapMagics[string(magic)]
 	switch {
 	case len(magic) == 0 && errors.Is(err, io.EOF):
 		return nil, errors.New("it is empty")
 	case err != nil && !errors.Is(err, io.EOF):
 		return nil, headerError(err)
-	case pcapOrder(magic) != nil:
-		return openPcap(in, pcapOrder(magic), report)
+	case isPcap:
+		return openPcap(in, order, report)
 	case string(magic) == sectionMagic:
 		return openPcapng(in, report)
 	case string(magic) == blfMagic:

@@ -37,11 +37,11 @@ const mixedBuses = "it does not tell which bus a frame came from, so if there we
 type link struct {
 	kind layers.LinkType
 	bus  Bus
-	// bigEndian is the capturing host's byte order, which the cooked types keep their IDs in.
-	bigEndian bool
-	report    *Report
-	buses     busCache[uint32]
-	echoes    echoes
+	// host is the capturing host's byte order, which the cooked types keep their IDs in.
+	host   byteOrder
+	report *Report
+	buses  busCache[uint32]
+	echoes echoes
 }
 
 // packet is a record of a pcap or pcapng file.
@@ -52,12 +52,12 @@ type packet struct {
 
 func (p packet) after(header int) packet { return packet{p.data[header:], p.original - header} }
 
-func newLink(kind layers.LinkType, bus Bus, bigEndian bool, report *Report) *link {
+func newLink(kind layers.LinkType, bus Bus, host byteOrder, report *Report) *link {
 	carriesCAN := kind == LinkSocketCAN || kind == linkCooked || kind == LinkCooked2 || kind == linkExported
 	if name := linkName(kind); !carriesCAN && !slices.Contains(report.OtherLinks, name) {
 		report.OtherLinks = append(report.OtherLinks, name)
 	}
-	return &link{kind: kind, bus: bus, bigEndian: bigEndian, report: report}
+	return &link{kind: kind, bus: bus, host: host, report: report}
 }
 
 func linkName(kind layers.LinkType) string {
@@ -72,7 +72,7 @@ func (l *link) decode(p packet, f *can.Frame) (kept bool, err error) {
 	skip, device := NotCAN, uint32(0)
 	switch l.kind {
 	case LinkSocketCAN:
-		skip = decodeSocketCAN(p.data, p.original, true, false, f)
+		skip = decodeSocketCAN(p.data, p.original, bigEndian, false, f)
 	case linkCooked, LinkCooked2:
 		skip, device = l.decodeCooked(p, f)
 	case linkExported:
@@ -120,7 +120,7 @@ func (l *link) decodeCooked(p packet, f *can.Frame) (skip Skip, device uint32) {
 	case protocol == protocolXL:
 		return XL, 0
 	}
-	skip = decodeSocketCAN(p.data, p.original, l.bigEndian, protocol == protocolFD, f)
+	skip = decodeSocketCAN(p.data, p.original, l.host, protocol == protocolFD, f)
 	if l.echoes.repeats(p.data, device, f.Time, direction == packetOutgoing) {
 		return Duplicate, 0
 	}
@@ -160,11 +160,11 @@ func (l *link) decodeExported(p packet, f *can.Frame) Skip {
 	}
 	switch string(dissector) {
 	case "can-hostendian":
-		return decodeSocketCAN(p.data, p.original, l.bigEndian, false, f)
+		return decodeSocketCAN(p.data, p.original, l.host, false, f)
 	case "can-bigendian":
-		return decodeSocketCAN(p.data, p.original, true, false, f)
+		return decodeSocketCAN(p.data, p.original, bigEndian, false, f)
 	case "canfd":
-		return decodeSocketCAN(p.data, p.original, l.bigEndian, true, f)
+		return decodeSocketCAN(p.data, p.original, l.host, true, f)
 	}
 	return NotCAN
 }

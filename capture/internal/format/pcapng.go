@@ -64,6 +64,6 @@ func (r *pcapngReader) addLinks() {
 				bus.Name = fmt.Sprint("if", i)
 			}
 		}
-		r.links = append(r.links, newLink(described.LinkType, bus, r.blocks.bigEndian, r.report))
+		r.links = append(r.links, newLink(described.LinkType, bus, r.blocks.order, r.report))
 	}
 }

@@ -23,7 +23,7 @@ const (
 var errSocketLength = errors.New("its length is not that of a CAN frame")
 
 // decodeSocketCAN reads a frame of which b was captured, out of its original length.
-func decodeSocketCAN(b []byte, original int, bigEndian, fd bool, f *can.Frame) Skip {
+func decodeSocketCAN(b []byte, original int, order byteOrder, fd bool, f *can.Frame) Skip {
 	if len(b) < socketHeader {
 		return cutOrWrong(len(b), original)
 	}
@@ -31,11 +31,7 @@ func decodeSocketCAN(b []byte, original int, bigEndian, fd bool, f *can.Frame) S
 	if b[4]&xlBit != 0 {
 		return XL
 	}
-	word := binary.LittleEndian.Uint32(b)
-	if bigEndian {
-		word = binary.BigEndian.Uint32(b)
-	}
-	if skip := setID(f, word); skip != Kept {
+	if skip := setID(f, order.word(b)); skip != Kept {
 		return skip
 	}
 	length, flags := int(b[4]), can.Flags(b[5])

@@ -35,9 +35,17 @@ type textReader struct {
 	row      row
 	// cutAt is the number of a line that ended too soon, until another shows that the log goes on.
 	cutAt uint32
-	// lengths is the last payload length of each ID, by its low bits, plus 1.
-	lengths [can.MaxStandard + 1]uint8
+	// shapes is the last frame of each ID, by the ID's low bits.
+	shapes [can.MaxStandard + 1]shape
 }
+
+type shape struct {
+	id     can.ID
+	length uint8
+	seen   bool
+}
+
+func shapeOf(f *can.Frame) shape { return shape{f.ID, uint8(len(f.Data)), true} }
 
 func openText(in *bufio.Reader, report *Report) (Reader, error) {
 	r := &textReader{lines: newLines(in), report: report, row: row{report: report}}
@@ -110,7 +118,7 @@ func (r *textReader) read(l line) (kept bool, err error) {
 		r.report.unreadable("line", l.number, badLine{err, text})
 	case skip == Kept:
 		r.row.frame.Number++
-		r.lengths[r.row.frame.ID&can.MaxStandard] = uint8(len(r.row.frame.Data) + 1)
+		r.shapes[r.row.frame.ID&can.MaxStandard] = shapeOf(&r.row.frame)
 		return true, r.row.findBus()
 	case skip != ignored:
 		r.row.frame.Number++
@@ -122,9 +130,13 @@ func (r *textReader) read(l line) (kept bool, err error) {
 // isWhole reports whether a frame from a line with no end can be trusted not to have lost bytes.
 func (r *textReader) isWhole() bool {
 	f := &r.row.frame
-	return r.row.lengthStated || len(f.Data) == can.MaxFDLength ||
-		int(r.lengths[f.ID&can.MaxStandard]) == len(f.Data)+1 ||
-		len(f.Data) == can.MaxClassicLength && !f.IsFD() && r.lengths[f.ID&can.MaxStandard] == 0
+	if r.row.lengthStated || len(f.Data) == can.MaxFDLength {
+		return true
+	}
+	if last := r.shapes[f.ID&can.MaxStandard]; last.seen && last.id == f.ID {
+		return last == shapeOf(f)
+	}
+	return len(f.Data) == can.MaxClassicLength && !f.IsFD()
 }
 
 // badLine is a fault with the start of its line. It is put into words only if it is shown.
