@@ -1,6 +1,7 @@
 package integrity
 
 import (
+	"bytes"
 	"encoding/binary"
 	"iter"
 	"math"
@@ -38,25 +39,28 @@ func (m bitMask) count() (n int) {
 	return n
 }
 
+// bytes counts the bytes that hold any of the bits.
+func (m bitMask) bytes() int { return len(m) - bytes.Count(m, []byte{0}) }
+
 func (m bitMask) countIn(f can.Field) int { return bits.OnesCount64(f.Raw(m)) }
 
 // fieldFrom is the field with that least significant bit, if a payload of
 // that many bytes holds it. One within a byte is given in Motorola order only.
-func fieldFrom(low, length int, order can.ByteOrder, bytes int) (can.Field, bool) {
+func fieldFrom(low, length int, order can.ByteOrder, size int) (can.Field, bool) {
 	if order == can.Intel {
 		f := can.Field{Start: low, Length: length, Order: can.Intel}
-		return f, low%8+length > 8 && f.Fits(bytes)
+		return f, low%8+length > 8 && f.Fits(size)
 	}
 	f := can.Field{Start: (low ^ 7 - length + 1) ^ 7, Length: length}
-	return f, f.Start >= 0 && f.Fits(bytes)
+	return f, f.Start >= 0 && f.Fits(size)
 }
 
 // fieldsOf yields every field of that length whose least significant bit is a multiple of align.
-func fieldsOf(length, align, bytes int) iter.Seq[can.Field] {
+func fieldsOf(length, align, size int) iter.Seq[can.Field] {
 	return func(yield func(can.Field) bool) {
-		for low := 0; low < 8*bytes; low += align {
+		for low := 0; low < 8*size; low += align {
 			for _, order := range []can.ByteOrder{can.Motorola, can.Intel} {
-				if f, ok := fieldFrom(low, length, order, bytes); ok && !yield(f) {
+				if f, ok := fieldFrom(low, length, order, size); ok && !yield(f) {
 					return
 				}
 			}
@@ -88,3 +92,5 @@ func gcd(a, b uint64) uint64 {
 	}
 	return a
 }
+
+func share(part, whole int) float64 { return float64(part) / float64(max(whole, 1)) }

@@ -11,9 +11,13 @@ import (
 
 const (
 	// Steps to measure a field's surprise on: roughly, and closely enough to tell near ties.
-	quickSteps, carefulSteps = 96, 2048
+	quickSteps, carefulSteps = 192, 2048
 	// The bits of surprise that a usual place is worth.
 	lastByteBonus, firstByteBonus, alignedBonus = 0.2, 0.1, 0.3
+	// movingBitBonus lets a sum win over its own low bits, which are a sum too.
+	movingBitBonus = 0.02
+	// freedomCost is the bits of surprise that a grade of freedom costs.
+	freedomCost = 0.35
 )
 
 // choose picks the checksums from readings, many of which are the same
@@ -39,9 +43,8 @@ func (r reading) restsOn(other reading) bool {
 	return r.field.Overlaps(other.field) || other.field.Raw(r.inputs) != 0 || r.field.Raw(other.inputs) != 0
 }
 
-// ranked puts first the readings that hold best, then those that assume
-// least, then those whose field changes least predictably: a checksum takes in
-// the changes of all its inputs.
+// ranked gives each field's best reading. Those come first whose field changes
+// least predictably, since a checksum takes in the changes of all its inputs.
 func (s *sample) ranked(readings []reading) []reading {
 	type key struct {
 		field     can.Field
@@ -53,7 +56,7 @@ func (s *sample) ranked(readings []reading) []reading {
 		if _, ok := scores[k]; !ok {
 			scores[k] = s.surprise(k.field, k.operation, carefulSteps) + s.placeBonus(k.field)
 		}
-		return scores[k]
+		return scores[k] - freedomCost*float64(r.freedom())
 	}
 	// Of one field's readings the one that holds best stands for it.
 	slices.SortStableFunc(readings, func(a, b reading) int {
@@ -65,16 +68,14 @@ func (s *sample) ranked(readings []reading) []reading {
 			best = append(best, r)
 		}
 	}
-	slices.SortStableFunc(best, func(a, b reading) int {
-		return cmp.Or(cmp.Compare(a.freedom(), b.freedom()), cmp.Compare(score(b), score(a)))
-	})
+	slices.SortStableFunc(best, func(a, b reading) int { return cmp.Compare(score(b), score(a)) })
 	return best
 }
 
-// weightedHold is the rows held, less those that free weights would absorb even if they were damaged.
+// weightedHold is the rows held, less those that free weights or constants would absorb even if they were damaged.
 func (r reading) weightedHold() int {
 	const absorbed = 4
-	if r.hasFreeWeights() {
+	if r.hasFreeWeights() || r.formula.Operation != checksum.CRC && r.formula.Selector.Length > 0 {
 		return r.rowsHeld - absorbed
 	}
 	return r.rowsHeld
@@ -103,7 +104,7 @@ func (m *message) placeBonus(f can.Field) (bonus float64) {
 	if isAligned(f) {
 		bonus += alignedBonus
 	}
-	return bonus
+	return bonus + movingBitBonus*float64(m.moving.countIn(f))
 }
 
 // surprise is the entropy, in bits, of a field's change from one frame to the

@@ -3,6 +3,7 @@ package integrity
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/checksum"
@@ -18,7 +19,9 @@ const (
 // habit is a recipe over the whole payload, at a place, that some messages have proved.
 type habit struct {
 	habitKey
-	proofs []*message
+	// proof is a copy of the first of those messages, and proofs is their number.
+	proof  *message
+	proofs int
 }
 
 type habitKey struct {
@@ -36,8 +39,7 @@ func (m *message) habitOf(r reading) (habitKey, bool) {
 	return key, r.over == span{0, m.Length}
 }
 
-// habitsOf gives the bus's habits, the commonest first. They hold copies of the
-// messages that proved them, which adopt cannot change.
+// habitsOf gives the bus's habits, the commonest first.
 func habitsOf(messages []message) []habit {
 	var habits []habit
 	index := map[habitKey]int{}
@@ -48,12 +50,12 @@ func habitsOf(messages []message) []habit {
 		if key, ok := m.habitOf(m.checksums[0]); ok {
 			if _, known := index[key]; !known {
 				index[key] = len(habits)
-				habits = append(habits, habit{habitKey: key})
+				habits = append(habits, habit{habitKey: key, proof: &m})
 			}
-			habits[index[key]].proofs = append(habits[index[key]].proofs, &m)
+			habits[index[key]].proofs++
 		}
 	}
-	slices.SortStableFunc(habits, func(a, b habit) int { return cmp.Compare(len(b.proofs), len(a.proofs)) })
+	slices.SortStableFunc(habits, func(a, b habit) int { return cmp.Compare(b.proofs, a.proofs) })
 	return habits[:min(len(habits), maxHabits)]
 }
 
@@ -62,25 +64,15 @@ func (m *message) adopt(habits []habit) {
 	if len(m.checksums) > 1 || m.moving.count() == 0 {
 		return
 	}
-	var views []*view
+	views := sync.OnceValue(func() []*view { return m.newSample().views() })
 	for _, h := range habits {
 		if len(m.checksums) == 1 {
 			if own, ok := m.habitOf(m.checksums[0]); ok && own == h.habitKey {
 				return
 			}
 		}
-		field := h.field
-		if field.Start < 0 {
-			field.Start += 8 * m.Length
-		}
-		if field.Start < 0 || !field.Fits(m.Length) || field.Raw(m.moving) == 0 {
-			continue
-		}
-		if views == nil {
-			views = m.newSample().views()
-		}
-		for _, v := range views {
-			if r, ok := v.follow(h, field); ok && r.held >= totalHeld(m.checksums) {
+		for _, v := range views() {
+			if r, ok := v.follow(h); ok && m.isNoWorse(r) {
 				m.checksums = []reading{r}
 				return
 			}
@@ -88,21 +80,51 @@ func (m *message) adopt(habits []habit) {
 	}
 }
 
-func (v *view) follow(h habit, field can.Field) (reading, bool) {
-	if v.grouped() != h.byCounter || field.Overlaps(v.selector) {
+func (m *message) isNoWorse(r reading) bool {
+	const nearTie = 0.3 // bits
+	if len(m.checksums) == 0 {
+		return true
+	}
+	own, operation := m.checksums[0], r.formula.Operation
+	return r.held >= own.held &&
+		m.surprise(r.field, operation, carefulSteps)+nearTie >= m.surprise(own.field, operation, carefulSteps)
+}
+
+// follow tries a habit in its place. One that ends its message is also tried
+// further forward, since some senders pad a message after its checksum.
+func (v *view) follow(h habit) (reading, bool) {
+	if v.grouped() != h.byCounter {
 		return reading{}, false
 	}
-	r, ok := v.apply(h.recipe, field, span{0, v.Length})
+	if h.field.Start >= 0 {
+		return v.followAt(h, h.field, v.Length)
+	}
+	for end := v.Length; end > 0; end-- {
+		field := h.field
+		field.Start += 8 * end
+		if r, ok := v.followAt(h, field, end); ok || v.moving[end-1] != 0 {
+			return r, ok
+		}
+	}
+	return reading{}, false
+}
+
+func (v *view) followAt(h habit, field can.Field, end int) (reading, bool) {
+	if field.Start < 0 || !field.Fits(v.Length) || !v.fills(field) {
+		return reading{}, false
+	}
+	r, ok := v.apply(h.recipe, field, span{0, end})
 	if !ok {
 		return r, false
 	}
 	evidence := v.evidence(r, 0)
-	if proof := h.proofs[0]; v.sharesStart(r, proof) {
+	if v.sharesStart(r, h.proof) {
 		evidence += field.Length
-	} else if v.isScrambledCounter(r, proof) {
+	} else if v.isScrambledCounter(r, h.proof) {
 		evidence += habitEvidence
 	}
-	if evidence < habitEvidence {
+	// A checksum repeats its input if there is just one, but it never ignores a second.
+	if evidence < habitEvidence || v.rankOf(r.inputs) > field.Length && (v.copiesBits(field) || v.copiesNumber(field)) {
 		return r, false
 	}
 	r.held = v.Len() - len(v.misses(r))

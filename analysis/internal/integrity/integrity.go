@@ -82,5 +82,8 @@ func (m *message) findings() Findings {
 		found.Checksums = append(found.Checksums, Checksum{r.field, r.formula, r.held, m.Len()})
 		found.Counters = slices.DeleteFunc(found.Counters, func(c Counter) bool { return c.Field.Overlaps(r.field) })
 	}
+	if len(found.Checksums) == 0 {
+		found.Counters = m.withoutEchoes(found.Counters)
+	}
 	return found
 }

@@ -47,8 +47,11 @@ func (v *view) proves(r reading, fitted int) bool {
 	counterBits := v.counterInputs(r)
 	otherBits := r.inputs.count() - counterBits
 	switch {
+	case counterBits > 0 && !v.isRestless(r.field):
+		return false // it is an input, and the checksum is elsewhere
 	case r.formula.Operation == checksum.CRC:
-		return v.rankOf(r.inputs)*r.field.Length >= leastCRCEvidence
+		// Many a recoding of one byte has the form of a CRC.
+		return v.rankOf(r.inputs)*r.field.Length >= leastCRCEvidence && r.inputs.bytes() > 1
 	case r.hasFreeWeights() && !v.mixes(r):
 		return false
 	case counterBits > 0 && otherBits > 0 && !v.grouped():
@@ -81,6 +84,17 @@ func (m *message) counterInputs(r reading) (n int) {
 		}
 	}
 	return n
+}
+
+// isRestless reports whether a field changes with most frames, as one that takes in a counter does.
+func (m *message) isRestless(field can.Field) bool {
+	column, balance := m.Column(field), 0
+	for i := range spread(m.Len()-1, quickSteps) {
+		if balance++; column.Raw(i) == column.Raw(i+1) {
+			balance -= 3
+		}
+	}
+	return balance > 0
 }
 
 func (m *message) coversAll(r reading) bool {
@@ -137,14 +151,26 @@ func (v *view) copiesBits(field can.Field) bool {
 	return true
 }
 
-// isCopy reports whether a bit changes just when another does that is outside the field and below end.
-func (v *view) isCopy(bit int, field can.Field, end int) bool {
-	for other, column := range v.columns[:end] {
-		if slices.Equal(column, v.columns[bit]) && !field.Contains(other) {
-			return true
+// isOwn reports whether a field is more than copies. One of several bytes must
+// hold none, or it would be a checksum with a copy beside it.
+func (v *view) isOwn(field can.Field) bool {
+	if field.Length <= 8 {
+		return !v.copiesBits(field)
+	}
+	if field.Raw(v.moving)>>(field.Length-4) == 0 {
+		return false // it is a narrower one
+	}
+	for i := range field.Length {
+		if bit := field.Bit(i); v.columns[bit].count() > 0 && v.isCopy(bit, field, len(v.columns)) {
+			return false
 		}
 	}
-	return false
+	return true
+}
+
+// isCopy reports whether a bit changes just when another does that is outside the field and below end.
+func (v *view) isCopy(bit int, field can.Field, end int) bool {
+	return slices.ContainsFunc(v.twins[bit], func(other int) bool { return other < end && !field.Contains(other) })
 }
 
 // copiesNumber reports whether a field is another of its width, or its negative, plus a constant.

@@ -85,6 +85,8 @@ type view struct {
 	links []link
 	// columns holds, for each moving bit, the links across which it changes.
 	columns []vector
+	// twins holds, for each moving bit, all that have the same column.
+	twins [][]int
 }
 
 type link struct{ from, to []byte }
@@ -130,7 +132,28 @@ func (s *sample) groupBy(selector can.Field, starts int) *view {
 			}
 		}
 	}
+	v.twins = twinsOf(v.columns)
 	return v
+}
+
+func twinsOf(columns []vector) [][]int {
+	var bits []int
+	for bit, column := range columns {
+		if column != nil {
+			bits = append(bits, bit)
+		}
+	}
+	slices.SortFunc(bits, func(a, b int) int { return slices.Compare(columns[a], columns[b]) })
+	twins := make([][]int, len(columns))
+	for first, end := 0, 0; first < len(bits); first = end {
+		for end < len(bits) && slices.Equal(columns[bits[end]], columns[bits[first]]) {
+			end++
+		}
+		for _, bit := range bits[first:end] {
+			twins[bit] = bits[first:end]
+		}
+	}
+	return twins
 }
 
 func (v *view) grouped() bool { return v.selector.Length > 0 }

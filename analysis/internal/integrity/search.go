@@ -17,8 +17,8 @@ const (
 	maxRefits, refitRows = 4, 16
 	// minSpareLinks is how many links beyond its unknowns a system needs to be worth solving.
 	minSpareLinks = 16
-	// solverBudget bounds the word operations that one view spends on systems.
-	solverBudget = 16 << 20
+	// solverBudget bounds the work on one view's systems, in unknowns squared times their length.
+	solverBudget = 128 << 20
 	maxSystems   = 48
 )
 
@@ -75,14 +75,16 @@ func (s *sample) search() []reading {
 	}
 	var found []reading
 	for _, v := range s.views() {
-		related := v.relatedBits()
+		related, rank := v.relatedBits()
 		for _, field := range v.alignedFields(related) {
 			found = append(found, v.tryRecipes(field, v.spans(field), related)...)
 		}
 		if slices.ContainsFunc(found, s.isComplete) {
 			break
 		}
-		found = append(found, v.trySystems(related)...)
+		if len(v.links) >= rank+minSpareLinks {
+			found = append(found, v.trySystems(related)...)
+		}
 	}
 	return found
 }
@@ -133,11 +135,16 @@ func (m *message) spans(field can.Field) []span {
 	return []span{{0, m.Length}, {0, end}, {first, m.Length}}
 }
 
+// tryRecipes spends time only on related bits, but for the usual places, where
+// it allows for damaged rows that hide a relation. A folded sum shows none.
 func (v *view) tryRecipes(field can.Field, spans []span, related bitMask) []reading {
 	var found []reading
 	for _, over := range spans {
-		recipes := plainRecipes(field.Length)
-		if over == (span{0, v.Length}) {
+		var recipes []recipe
+		if v.isAtEdge(field) || field.Raw(related) != 0 {
+			recipes = plainRecipes(field.Length)
+		}
+		if over == (span{0, v.Length}) && (v.isAtEdge(field) || v.Length <= can.MaxClassicLength) {
 			recipes = append(recipes, foldedRecipes(field.Length)...)
 		}
 		if v.isAtEdge(field) && field.Length <= 16 || field.Raw(related) == field.Raw(v.moving) {
@@ -167,44 +174,52 @@ func (v *view) apply(rec recipe, field can.Field, over span) (reading, bool) {
 
 func (v *view) trySystems(related bitMask) []reading {
 	var found []reading
-	if len(v.links) < minSpareLinks {
-		return nil
-	}
+	unknowns, budget := v.moving.count(), solverBudget
+	cost := unknowns * unknowns * (len(v.links) + len(v.columns))
 	for _, field := range v.suspects(related) {
+		if budget < 0 {
+			break
+		}
 		s := v.newSystem(field)
-		if len(v.links) < s.basis.rank()+minSpareLinks {
-			break // the other fields' systems are of much the same rank
+		if isAligned(field) && field.Length != 12 {
+			found = append(found, s.xorReadings(related)...)
+			budget -= cost / 64
 		}
-		for _, operation := range []checksum.Operation{checksum.Sum, checksum.Xor} {
-			found = append(found, s.readings(operation, related)...)
-		}
-	}
-	return found
-}
-
-// readings gives the system's solution, and the recipes over just the bytes that it uses.
-func (s *system) readings(operation checksum.Operation, related bitMask) []reading {
-	aligned := isAligned(s.field)
-	if operation == checksum.Xor && !aligned {
-		return nil
-	}
-	formula, ok := s.formula(operation)
-	if !ok {
-		return nil
-	}
-	var found []reading
-	if aligned && operation == checksum.Xor {
-		found = s.tryRecipes(s.field, s.spansAround(spanOf(formula), s.field), related)
-	}
-	if formula, ok = s.fit(s.field, formula); ok && !s.grouped() {
-		if r, ok := s.measure(reading{field: s.field, formula: formula}); ok && s.proves(r, s.basis.rank()) {
-			found = append(found, r)
+		if !v.grouped() && s.couldBeSum() {
+			found = append(found, s.readings(checksum.Sum, s.sumTerms())...)
+			budget -= cost
 		}
 	}
 	return found
 }
 
-func isAligned(f can.Field) bool { return f.Bit(0)%min(f.Length, 8) == 0 && f.Length != 12 }
+// xorReadings also tries the recipes on just the bytes that the solution uses.
+func (s *system) xorReadings(related bitMask) []reading {
+	terms := s.xorTerms()
+	if len(terms) == 0 {
+		return nil
+	}
+	found := s.tryRecipes(s.field, s.spansAround(spanOf(terms), s.field), related)
+	// Without a form, an XOR can be solved for almost any of its inputs.
+	if s.isAtEdge(s.field) {
+		found = append(found, s.readings(checksum.Xor, terms)...)
+	}
+	return found
+}
+
+func (s *system) readings(operation checksum.Operation, terms []checksum.Term) []reading {
+	formula, ok := s.fit(s.field, checksum.Formula{Operation: operation, Width: s.field.Length, Terms: terms, Starts: []uint64{0}})
+	if !ok || s.grouped() {
+		return nil
+	}
+	if r, ok := s.measure(reading{field: s.field, formula: formula}); ok && s.proves(r, s.basis.rank()) {
+		return []reading{r}
+	}
+	return nil
+}
+
+// isAligned reports whether a field is whole bytes or, if it is too short for that, whole nibbles.
+func isAligned(f can.Field) bool { return f.Bit(0)%int(gcd(uint64(f.Length), 8)) == 0 }
 
 // spansAround gives the spans that hold a field and its moving inputs, and any constant bytes after them.
 func (m *message) spansAround(inputs span, field can.Field) []span {
@@ -227,8 +242,8 @@ func (v *view) suspects(related bitMask) []can.Field {
 	var suspects []suspect
 	for _, shape := range []struct{ width, align int }{{8, 1}, {16, 8}, {12, 4}, {4, 4}} {
 		for f := range fieldsOf(shape.width, shape.align, v.Length) {
-			if related.has(f.Bit(0)) && v.fills(f) && (isAligned(f) || v.moving.hasAll(f)) && !v.copiesBits(f) {
-				surprise := v.surprise(f, checksum.Sum, quickSteps) / float64(min(f.Length, 8))
+			if related.has(f.Bit(0)) && v.fills(f) && (isAligned(f) || v.moving.hasAll(f)) && v.isOwn(f) {
+				surprise := v.surprise(f, checksum.Sum, quickSteps) / float64(f.Length+1) // of two alike, the wider
 				if !isAligned(f) {
 					surprise /= 2
 				}
@@ -237,9 +252,7 @@ func (v *view) suspects(related bitMask) []can.Field {
 		}
 	}
 	slices.SortStableFunc(suspects, func(a, b suspect) int { return cmp.Compare(b.surprise, a.surprise) })
-	unknowns := v.moving.count()
-	affordable := solverBudget / (1 + unknowns*unknowns*(len(v.links)+len(v.columns))/256)
-	fields := make([]can.Field, min(len(suspects), affordable, maxSystems))
+	fields := make([]can.Field, min(len(suspects), maxSystems))
 	for i := range fields {
 		fields[i] = suspects[i].field
 	}

@@ -37,12 +37,15 @@ func (s *steps) difference(frame int) int {
 // looksSteady is a quick first test: a counter changes in just two ways, by
 // its step and by its wrap.
 func (s *steps) looksSteady() bool {
-	const glance = 32
+	const glance = 24
 	var counts differences
 	var first, second uint16
 	commonest := noDifference
 	frames := s.frames[:min(len(s.frames), glance)]
-	for _, i := range frames {
+	for seen, i := range frames {
+		if seen-int(first+second) > len(frames)/2 {
+			return false
+		}
 		d := s.difference(i)
 		if d == noDifference {
 			continue
@@ -92,9 +95,10 @@ func (s *steps) fit(difference int64) (dbc.Counter, bool) {
 		}
 	}
 	// A step that shares a factor with the modulus leaves the low bit out of the count.
-	ok := rule.Modulus > 2 && (rule.Step%2 == 1 || rule.Modulus%2 == 1) &&
-		s.beatsChance(rule, exact) && s.explainsEveryBit(rule) && !s.hasDeadEnd(rule, exact)
-	return rule, ok
+	usesLowBit := rule.Step%2 == 1 || rule.Modulus%2 == 1
+	needsTopBit := min(rule.First, 1)+rule.Modulus > 1<<(s.length-1)
+	return rule, rule.Modulus > 2 && usesLowBit && needsTopBit && s.beatsChance(rule, exact) &&
+		s.explainsEveryBit(rule) && !s.hasDeadEnd(rule, exact)
 }
 
 func counterRule(first, modulus uint64, difference int64) dbc.Counter {
@@ -159,7 +163,7 @@ func (s *steps) explainsEveryBit(rule dbc.Counter) bool {
 
 func reaches(rule dbc.Counter, from, to uint64) bool {
 	at := from
-	for range 1 + maxSkip {
+	for range min(1+maxSkip, rule.Modulus/2) { // further round, a skip could be a step back
 		if at = next(rule, at); at == to {
 			return to != from
 		}
