@@ -33,7 +33,7 @@ func (s *sender) watch(frame *can.Frame, asked askers) {
 		s.plain.add(frame, frame.Data, asked)
 	}
 	if watchAddressed && len(frame.Data) > 0 {
-		s.withAddress.address.add(uint16(frame.Data[0]))
+		s.withAddress.addresses[frame.Data[0]/64] |= 1 << (frame.Data[0] % 64)
 		s.withAddress.add(frame, frame.Data[1:], asked)
 	}
 	s.undecided = watchPlain || watchAddressed
@@ -67,19 +67,24 @@ func (p *probe) convinces(id can.ID, expected bool) bool {
 
 // converses reports whether a good part of the messages were answered, or were answers.
 func (p *probe) converses() bool {
-	return p.paired > 0 && 4*p.paired >= p.messages()-p.keepAlives
+	return p.echoed > 0 && 4*p.paired >= p.messages()-p.keepAlives
 }
+
+// mostAddresses is more ECUs than a tester polls at a time, and fewer values than a counter takes.
+const mostAddresses = 12
 
 // signs counts what is usual in diagnostics and unusual in a broadcast.
 func (p *probe) signs(id can.ID) int {
-	if p.address.changes > 0 && p.keepAlives == 0 && !customaryForDiagnostics(id) {
-		return 0 // the "address" may be any changing byte before a few constant ones
-	}
 	most := func(count int) bool { return 2*count > p.messages() }
+	// An "address" may be any changing byte before a few constant ones. Real ones come back.
+	if addresses := p.addressCount(); addresses > 1 && (addresses > mostAddresses || 4*addresses > p.frames) {
+		return 0
+	}
 	count := 0
 	for _, sign := range []bool{
 		customaryForDiagnostics(id),
 		most(p.padded),
+		most(p.paired),
 		most(p.telling + p.keepAlives),
 		most(p.identifier.changes) && p.lengthChanges > 0,
 		most(p.exactPIDs) && p.identifier.changes > 0,

@@ -22,7 +22,7 @@ func (d definitions) meaning(s *series, length int) ([]obd.Value, bool) {
 	standard, isStandard := obd.Standard(s.id)
 	// Definition files repeat service 01, with slips.
 	if isStandard && s.id.Service == obd.CurrentData {
-		return standard.Values, len(standard.Values) == 0 || standard.Values[0].Field.Fits(length)
+		return standard.Values, true
 	}
 	for _, definition := range slices.Backward(d[s.id]) {
 		if s.comesFrom(definition) {

@@ -2,7 +2,7 @@ package dissector
 
 import (
 	"bytes"
-	"time"
+	"math/bits"
 
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dissector/isotp"
@@ -17,16 +17,19 @@ type probe struct {
 	strays    int
 
 	requests, replies int
-	paired            int // requests that were answered, and replies that echo a request
+	paired            int   // requests that were answered, and replies that follow a request
+	echoed            int   // those of them that repeat more than chance would
+	answered          int64 // when the request was sent that was last answered
 	longMessages      int
 	padded            int // single frames filled as testers and ECUs fill them
 	telling           int // messages that read a value, or refuse to
 	exactPIDs         int // replies as long as SAE J1979 says
 	keepAlives        int
 
-	address, identifier history
-	length              int
-	lengthChanges       int // between replies for different identifiers
+	addresses     [4]uint64 // a bit for each address byte that was seen
+	identifier    history
+	length        int
+	lengthChanges int // between replies for different identifiers
 }
 
 // history counts how often a value differs from the one before.
@@ -49,11 +52,16 @@ const (
 	shortRun = 64
 	// longRun is more frames than the longest usual message takes.
 	longRun = 1024
-	// replyWindow is how long an ECU may take once it has said "pending".
-	replyWindow = 5 * time.Second
 )
 
 func (p *probe) messages() int { return p.requests + p.replies }
+
+func (p *probe) addressCount() (count int) {
+	for _, word := range p.addresses {
+		count += bits.OnesCount64(word)
+	}
+	return count
+}
 
 // hopeless reports whether watching further frames would only cost time.
 func (p *probe) hopeless() bool {
@@ -68,11 +76,12 @@ func (p *probe) add(frame *can.Frame, payload []byte, asked askers) {
 	case isotp.Stray:
 		p.strays++
 	case isotp.Single:
-		if p.message(frame, message, asked) && usualPadding(frame, payload[1+len(message):]) {
+		padding := payload[headerLength(payload)+len(message):]
+		if p.message(frame, message, uniform(padding), asked) && usualPadding(frame, padding) {
 			p.padded++
 		}
 	case isotp.Last:
-		if p.message(frame, message, asked) {
+		if p.message(frame, message, true, asked) {
 			p.longMessages++
 		}
 	}
@@ -84,25 +93,39 @@ func usualPadding(frame *can.Frame, padding []byte) bool {
 	if len(padding) == 0 {
 		return len(frame.Data) < can.MaxClassicLength
 	}
-	last := padding[len(padding)-1:]
-	return len(padding) > 1 && bytes.Count(padding, last) == len(padding) && bytes.Contains([]byte{0x55, 0xAA, 0xCC, 0xFF}, last)
+	return len(padding) > 1 && uniform(padding) && bytes.IndexByte([]byte{0x55, 0xAA, 0xCC, 0xFF}, padding[0]) >= 0
 }
 
-// message reports whether the message is of a known service.
-func (p *probe) message(frame *can.Frame, message []byte, asked askers) bool {
+func uniform(padding []byte) bool {
+	return len(padding) == 0 || bytes.Count(padding, padding[:1]) == len(padding)
+}
+
+// headerLength is 2 for the single frames of CAN FD, which start with a zero.
+func headerLength(singleFrame []byte) int {
+	if singleFrame[0] == 0 {
+		return 2
+	}
+	return 1
+}
+
+// message reports whether the message is of a known service. ECUs may pad with
+// leftovers, but testers do not: only a tidy request can start a conversation.
+func (p *probe) message(frame *can.Frame, message []byte, tidy bool, asked askers) bool {
 	switch role, service := roleOf(message); role {
 	case request:
 		p.request(service, message)
-		asked.ask(p, frame, service, message)
+		if tidy {
+			asked.ask(p, frame, service, message)
+		}
 	case positiveReply:
 		p.reply(service, message)
-		asked.answer(p, frame, topicOf(frame, service, message[1:]))
+		asked.answer(p, frame, topicOf(frame, service, message[1:]), plainEcho(service, message))
 	case negativeReply:
 		p.replies++
 		if services[service].shortest > 0 {
 			p.telling++
 		}
-		asked.answer(p, frame, topicOf(frame, service, nil))
+		asked.answer(p, frame, topicOf(frame, service, nil), true)
 	default:
 		p.faults++
 		return false
@@ -139,44 +162,5 @@ func (p *probe) reply(service obd.Service, message []byte) {
 		p.telling++
 	} else if service != obd.CurrentData {
 		p.telling++
-	}
-}
-
-// topic is what a reply must repeat of its request.
-type topic uint64
-
-// topicOf takes the bytes after the service, or nil for a negative reply, which repeats none of them.
-func topicOf(frame *can.Frame, service obd.Service, rest []byte) topic {
-	t := topic(frame.Bus)<<32 | topic(service)<<24
-	if rest == nil {
-		return t
-	}
-	return t | 1<<16 | topic(number(rest[:services[service].echoed]))
-}
-
-// askers holds the latest request on each topic.
-type askers map[topic]asker
-
-type asker struct {
-	probe *probe
-	id    can.ID
-	time  int64
-}
-
-// maxTopics keeps a scan of every DID on many buses from filling the memory.
-const maxTopics = 1 << 16
-
-func (a askers) ask(p *probe, frame *can.Frame, service obd.Service, message []byte) {
-	if len(a) > maxTopics {
-		clear(a)
-	}
-	who := asker{p, frame.ID, frame.Time}
-	a[topicOf(frame, service, nil)], a[topicOf(frame, service, message[1:])] = who, who
-}
-
-func (a askers) answer(p *probe, frame *can.Frame, t topic) {
-	if who, ok := a[t]; ok && who.id != frame.ID && frame.Time-who.time <= int64(replyWindow) {
-		who.probe.paired++
-		p.paired++
 	}
 }

@@ -38,11 +38,13 @@ func (r *replies) finish(busNames []string) ([]*trace.Reply, []*trace.Reference,
 		}
 		byKey[reply.Key] = reply
 		values, defined := definitions.meaning(s, reply.Data.Length)
-		reply.Defined = defined
 		if err := r.budget.spend(len(values) * reply.Data.Len() * wordBytes); err != nil {
 			return nil, nil, err
 		}
-		replies, references = append(replies, reply), append(references, referencesOf(reply, values)...)
+		found := referencesOf(reply, values)
+		// A reply that is too short for its definition can still be searched for fields.
+		reply.Defined = defined && (len(values) == 0 || len(found) > 0)
+		replies, references = append(replies, reply), append(references, found...)
 	}
 	slices.SortFunc(replies, func(a, b *trace.Reply) int { return cmp.Compare(a.Key, b.Key) })
 	slices.SortFunc(references, func(a, b *trace.Reference) int { return cmp.Compare(a.Key, b.Key) })

@@ -26,8 +26,7 @@ func (s *splitter) split(service obd.Service, rest, asked []byte) []part {
 	s.parts = s.parts[:0]
 	for size := service.IdentifierLength(); len(rest) > size; {
 		id, data := obd.Identifier{Service: service, Number: number(rest[:size])}, rest[size:]
-		later, wasAsked := after(asked, rest[:size])
-		length, ok := s.length(id, data, later, wasAsked)
+		length, ok := s.length(id, data, asked)
 		if !ok {
 			break
 		}
@@ -37,32 +36,35 @@ func (s *splitter) split(service obd.Service, rest, asked []byte) []part {
 }
 
 // after gives the identifiers that follow id in a request.
-func after(asked, id []byte) (later []byte, found bool) {
-	for ; len(asked) >= len(id); asked = asked[len(id):] {
-		if bytes.HasPrefix(asked, id) {
-			return asked[len(id):], true
+func after(asked []byte, id uint16, size int) (later []byte, found bool) {
+	for ; len(asked) >= size; asked = asked[size:] {
+		if number(asked[:size]) == id {
+			return asked[size:], true
 		}
 	}
 	return nil, false
 }
 
-// length tells how much of the data is the identifier's.
-func (s *splitter) length(id obd.Identifier, data, later []byte, wasAsked bool) (int, bool) {
+// length tells how much of the data is the identifier's, if that can be known.
+func (s *splitter) length(id obd.Identifier, data, asked []byte) (int, bool) {
+	size, first := id.Service.IdentifierLength(), len(s.parts) == 0
 	standard, known := obd.Standard(id)
+	later, wasAsked := after(asked, id.Number, size)
 	switch {
-	case wasAsked && len(later) == 0 || id.Service == obd.ReadByLocalIdentifier:
+	case len(asked) > 0 && !wasAsked:
+		return 0, false
+	case len(asked) == size || id.Service == obd.ReadByLocalIdentifier:
 		return s.remember(id, len(data)), true
+	case known && len(data) > standard.Length+size:
+		return standard.Length, true
 	case known:
 		// What is too short to be another identifier with its data belongs to this one.
-		if len(data) <= standard.Length+id.Service.IdentifierLength() {
-			return len(data), true
-		}
-		return standard.Length, true
+		return len(data), first || len(data) >= standard.Length
 	case wasAsked && id.Service == obd.ReadByIdentifier:
 		return s.untilNext(id, data, later)
 	}
-	// Nothing tells where an unknown identifier's data ends, so it is only taken when it stands alone.
-	return len(data), len(s.parts) == 0 && !wasAsked
+	// Nothing tells where an unknown identifier's data ends, unless it comes last or stands alone.
+	return len(data), wasAsked && len(later) == 0 || !wasAsked && first
 }
 
 // untilNext ends a DID's data at the echo of a DID that was asked after it.
@@ -74,7 +76,7 @@ func (s *splitter) untilNext(id obd.Identifier, data, later []byte) (int, bool) 
 		return before, true
 	}
 	if seen && before+size < len(data) {
-		if _, follows := after(later, data[before:before+size]); follows {
+		if _, follows := after(later, number(data[before:before+size]), size); follows {
 			return before, true
 		}
 	}

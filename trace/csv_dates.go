@@ -63,12 +63,37 @@ func monthComesFirst(moments []cell.Moment, drive *Drive) bool {
 	return slices.Compare(faultsOf(true), faultsOf(false)) < 0
 }
 
-// rebase makes dated times count from the drive's start.
+// rebase makes dates count from the drive's start, and times of day from its
+// start on whichever day is nearest. A time that starts near 0:00 is a stopwatch's.
 func (t *timeline) rebase(drive *Drive) {
-	if t.dated {
-		whole, fraction := float64(drive.Start.Unix()), float64(drive.Start.Nanosecond())/1e9
-		for i := range t.times {
-			t.times[i] = t.times[i] - whole - fraction
+	start := float64(drive.Start.Unix())
+	if !t.dated {
+		first := t.times[slices.IndexFunc(t.times, func(time float64) bool { return !math.IsNaN(time) })]
+		if !t.ofDay || first < hour {
+			return
 		}
+		start = math.Mod(start, day)
+		start += day * math.Trunc((first-start)/(day/2+1))
+	}
+	fraction := float64(drive.Start.Nanosecond()) / 1e9
+	for i := range t.times {
+		t.times[i] = t.times[i] - start - fraction
+	}
+}
+
+// spread shares each second out among its rows, where a log has several a second but no fractions.
+func (t *timeline) spread() {
+	if t.falls > 0 || 2*t.rises >= len(t.times) || slices.ContainsFunc(t.times, func(time float64) bool { return math.Mod(time, 1) > 0 }) {
+		return
+	}
+	for from := 0; from < len(t.times); {
+		to := from + 1
+		for to < len(t.times) && t.times[to] == t.times[from] {
+			to++
+		}
+		for i := from + 1; i < to; i++ {
+			t.times[i] += float64(i-from) / float64(to-from)
+		}
+		from = to
 	}
 }

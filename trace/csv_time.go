@@ -67,7 +67,7 @@ func (s *sheet) takeTimes(drive *Drive) ([]float64, error) {
 			continue
 		}
 		// Logs often have several: the finest is best.
-		if c.isTime = true; best == nil || t.steps() > best.steps()+best.steps()/2 {
+		if c.isTime = true; best == nil || t.steps() > best.steps() {
 			best = t
 		}
 	}
@@ -79,6 +79,7 @@ func (s *sheet) takeTimes(drive *Drive) ([]float64, error) {
 			best.column.name, best.column.cells[0])
 	}
 	s.reportOn(best)
+	best.spread()
 	best.rebase(drive)
 	return best.times, nil
 }

@@ -200,6 +200,11 @@ var pidTable = [256]pidRow{
 	0xAA: pid(speed.of("Vehicle speed limit")),
 
 	0xC0: supportBitmap,
+	0xC3: pid(percent.each("Fuel level %s", "A", "B")...),
+	0xC6: pid(bitmap(8, "Particulate control inducement status"), hours.of("Particulate filter removal counter"),
+		hours.of("Reagent injection failure counter"), hours.of("Particulate monitoring failure counter")),
+	0xC7: pid(kilometres.of("Distance since reprogramming")),
+	0xC8: pid(bitmap(8, "NOx and particulate warning lamps")),
 	0xE0: supportBitmap,
 }
 
