@@ -37,7 +37,7 @@ func TestPage(t *testing.T) {
 }
 
 func testOverview(p tab) {
-	p.expectText(".learned", "1 signal with name and unit", "1 checksum formula", "Vehicle speed", "0 to 100 km/h")
+	p.expectText(".learned", "1 signal named", "1 checksum formula", "Vehicle speed", "0 to 100 km/h")
 	p.expectText(".unlearned", "3 signals of unknown meaning", "no signal follows it")
 	p.expectText(".next", "Drive in reverse.")
 }
@@ -71,7 +71,7 @@ func (p tab) hover(row string, seconds float64) {
 
 func testPointer(p tab) {
 	p.hover(speedRow, 42.5)
-	p.expectText(speedRow+" .tip", "42 km/h (raw 4200)", "Vehicle speed 42 km/h")
+	p.expectText(speedRow+" .tip", "42 km/h (raw 4200)", "reference 42 km/h")
 	p.expectText(torqueRow+" .tip", "−42")
 	p.hover(speedRow, 95)
 	p.expectText(speedRow+" .tip", "no value")

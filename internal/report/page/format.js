@@ -24,7 +24,7 @@ function formula(scale, offset, unit, digits) {
   return `${unit ? `${unit} = ` : ""}raw${times}${plus}`;
 }
 
-function lag(seconds) {
+function interval(seconds) {
   return Math.abs(seconds) < 1 ? `${number(Math.round(seconds * 1000))} ms` : `${number(seconds, 3)} s`;
 }
 

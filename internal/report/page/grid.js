@@ -18,15 +18,15 @@ function bitGrid(message, { flips, first_payload, frames }, signals) {
     cells.push(el("span.edge", String(byte)));
     for (let place = 7; place >= 0; place--) {
       const bit = 8 * byte + place;
-      cells.push(bitCell(bit, (first >> place) & 1, flips[bit], frames, owners));
+      cells.push(bitCell(bit, (first >> place) & 1, flips, frames, owners));
     }
   }
   const label = `Bit grid of ${message.id}: ${signals.map((s) => `${s.letter} is ${s.field}`).join(", ") || "no signals"}`;
   return el("div.grid", { role: "img", "aria-label": label }, cells);
 }
 
-function bitCell(bit, first, flips, frames, owners) {
-  const signal = owners.get(bit);
+function bitCell(bit, first, allFlips, frames, owners) {
+  const [signal, flips] = [owners.get(bit), allFlips[bit]];
   const behaviour = flips ? `flips ${count(flips, "time")} in ${count(frames, "frame")}` : `always ${first}`;
   const cell = el("span.bit", { title: `Bit ${bit}: ${behaviour}` }, flips ? (signal?.letter ?? "?") : String(first));
   cell.classList.add(flips ? "moves" : first ? "one" : "zero");
@@ -39,6 +39,7 @@ function bitCell(bit, first, flips, frames, owners) {
   cell.onclick = () => (location.hash = encodeURIComponent(signal.anchor));
   cell.style.setProperty("--colour", signal.colour);
   cell.classList.add("owned");
+  cell.classList.toggle("tagged", bit === signal.bits[0] && !signal.bits.some((own) => allFlips[own]));
   cell.classList.toggle("structural", Boolean(KINDS[signal.kind].structural));
   cell.classList.toggle("starts", bit % 8 === 7 || owners.get(bit + 1) !== signal);
   cell.classList.toggle("ends", bit % 8 === 0 || owners.get(bit - 1) !== signal);

@@ -13,6 +13,7 @@ class MessageList {
 
   constructor(messages, plots) {
     Object.assign(this, { messages, plots });
+    addEventListener("scroll", () => this.#markCurrent(), { passive: true });
   }
 
   refresh() {
@@ -77,12 +78,29 @@ class MessageList {
 
   /** Goes to the message after or before the one at the top of the window. */
   step(direction) {
-    const top = parseFloat(getComputedStyle(document.documentElement).scrollPaddingTop);
-    const cards = [...document.querySelectorAll(".message")];
-    const beyond = (card) => direction * (card.getBoundingClientRect().top - top) > 2;
-    const next = direction > 0 ? cards.find(beyond) : cards.findLast(beyond);
+    const edge = readingEdge();
+    const beyond = (card) => direction * (card.getBoundingClientRect().top - edge) > 2;
+    const next = direction > 0 ? allCards().find(beyond) : allCards().findLast(beyond);
     if (next) this.reveal(next.id);
   }
+
+  #markCurrent() {
+    const edge = readingEdge();
+    const link = byId("index").children[allCards().findIndex((card) => card.getBoundingClientRect().bottom > edge)]?.firstChild;
+    byId("index").querySelector("[aria-current]")?.removeAttribute("aria-current");
+    link?.setAttribute("aria-current", "location");
+    const nav = byId("index").parentElement;
+    if (link && !nav.matches(":hover, :focus-within")) nav.scrollTop = link.offsetTop - nav.clientHeight / 2;
+  }
+}
+
+function allCards() {
+  return [...document.querySelectorAll(".message")];
+}
+
+/** Where a link puts its message: just under the toolbar. */
+function readingEdge() {
+  return parseFloat(getComputedStyle(document.documentElement).scrollPaddingTop);
 }
 
 function indexEntry(message) {

@@ -19,10 +19,10 @@ function messageCard(message, signals) {
 
 function fillCard(card, message, signals, plots) {
   card.style.minHeight = "";
+  if (!message.frames) card.append(el("p.quiet", "It was not in this drive."));
   if (!message.signals.length && !message.summary.used_bits) {
     const payload = el("code", message.first_payload.replace(/..\B/g, "$& "));
-    const note = message.frames ? ["No bit changed in this drive. ", payload] : "It was not in this drive.";
-    card.append(el("p.quiet.still", note));
+    if (message.flips.length) card.append(el("div.still", bitFigure(message), el("p.quiet", "No bit changed: ", payload)));
     return;
   }
   const lastDrawn = signals.findLast((signal) => signal.line);
@@ -47,13 +47,14 @@ function signalRow(signal, plots, axis) {
   const notes = [layout(signal)];
   if (signal.when) notes.push(`when ${selection(signal.when)}`);
   if (signal.boundaries) notes.push(`boundaries: ${signal.boundaries}`);
+  if (signal.line?.bucket) notes.push(`drawn as the extremes of every ${interval(signal.line.bucket)}`);
   if (signal.known && signal.kind !== "known") notes.push("kept as known");
   return el("article.signal", { id: signal.anchor, "data-letter": signal.letter, style: `--colour:${signal.colour}` },
     el("header",
       el("span.letter", signal.letter),
       el("h3", signal.name),
       badge(signal.kind),
-      el("span.quiet", el("code", signal.field), " ", notes.join(" · ")),
+      el("span.quiet", el("code", signal.field), " · ", notes.join(" · ")),
       copyButton("Copy filter", signal.wireshark_filter)),
     evidence(signal),
     signal.doubts?.map((doubt) => el("p.doubt", doubt)),
@@ -82,7 +83,7 @@ function fitEvidence(signal) {
     el("span", exact ? "Is " : "Moves with ", el("b", { title: fit.reference }, reference?.name ?? fit.reference)),
     el("code", equation),
     el("span", "R² ", el("b", fit.r2.toFixed(4))),
-    el("span", `lag ${lag(fit.lag)}`),
+    el("span", `lag ${interval(fit.lag)}`),
     el("span.quiet", count(fit.samples, "sample")),
     runnerUp && el("span.quiet", `runner-up: ${runnerUp.name}, R² ${(fit.runner_up_r2 ?? 0).toFixed(2)}`));
 }
@@ -109,8 +110,8 @@ function signalPlot(signal, plots, axis) {
   if (compared) lines.unshift({ series: compared, colour: "var(--band)", shift: -fit.lag, sampled: true, wide: true });
 
   const readout = (time) => {
-    const parts = [clock(time, plots.time.span / 1000), (series.bucket ? "≈ " : "") + reading(signal, series.valueAt(time))];
-    if (compared) parts.push(`${reference.name} ${referenceReading(reference, time + fit.lag)}`);
+    const parts = [(series.bucket ? "≈ " : "") + reading(signal, series.valueAt(time))];
+    if (compared) parts.push(`reference ${referenceReading(reference, time + fit.lag)}`);
     return parts.join("  ·  ");
   };
   const size = compared ? (signal.kind === "match" ? "tall" : "medium") : signal.length > 2 ? "short" : "flag";

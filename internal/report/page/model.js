@@ -68,6 +68,10 @@ function labelSignals(signals) {
   }
 }
 
+function moved({ seen }) {
+  return seen?.min < seen?.max;
+}
+
 function linkTo(part, ...content) {
   return el("a", { href: `#${encodeURIComponent(part.anchor)}` }, content);
 }

@@ -1,6 +1,6 @@
 // The top of the page: what was learned, what was not, and what to record next.
 
-const LISTED = 8; // rows of a list before the rest is folded away
+const LISTED = 6; // rows of a list before the rest is folded away
 
 function driveFacts({ drive, messages, buses, references, method }) {
   const recorded = Date.parse(drive.start) > Date.UTC(2000, 0); // Many logs count from zero.
@@ -34,32 +34,48 @@ function bitSummary(summary) {
 }
 
 function learned(kinds, plots) {
-  const found = [
-    [kinds.related, "related signal"], [kinds.counter, "counter"], [kinds.checksum, "checksum formula"], [kinds.multiplexer, "multiplexer"],
-  ].filter(([signals]) => signals.length).map(([signals, noun]) => count(signals.length, noun));
-  const named = kinds.match.length ? `${count(kinds.match.length, "signal")} with name and unit` : "No signal could be named";
-  const byReference = new Map();
-  for (const signal of kinds.match.filter((s) => s.reference).sort((a, b) => b.fit.r2 - a.fit.r2)) {
-    if (!byReference.has(signal.reference)) byReference.set(signal.reference, []);
-    byReference.get(signal.reference).push(signal);
-  }
+  const matches = kinds.match.filter((signal) => signal.reference);
+  // What a car sends most often and most finely, such as its speed, is what people look for.
+  const weight = (signals) => signals.reduce((sum, signal) => sum + signal.length * signal.message.frames, 0);
+  const quantities = groupBy(matches, (signal) => signal.reference.name).sort((a, b) => weight(b) - weight(a));
+  const quantityRow = (signals) => {
+    const best = bestOf(signals);
+    return referenceRow(best.reference, plots, [messageLinks(signals), `R² ${best.fit.r2.toFixed(3)}`]);
+  };
+  const others = [
+    [kinds.checksum, "checksum formula"], [kinds.counter, "counter"], [kinds.multiplexer, "multiplexer"], [kinds.related, "related signal"],
+  ].filter(([signals]) => signals.length);
   return [
-    el("p", el("b", named), found.length && `; ${found.join(", ")}`, "."),
-    folded([...byReference].map(([reference, signals]) => referenceRow(reference, plots, matchLinks(signals)))),
+    el("p", el("b", matches.length ? `${count(matches.length, "signal")} named` : "No signal could be named")),
+    folded(quantities.map(quantityRow)),
+    el("ul", others.map(([signals, noun]) => el("li.row.remarks", el("b", count(signals.length, noun)), messageLinks(signals)))),
   ];
 }
 
-function matchLinks(signals) {
-  const MOST = 4;
-  const link = (signal) => linkTo(signal, el("span.id", { title: `${signal.name}, ${signal.field}` }, placeOf(signal.message)));
-  return [signals.slice(0, MOST).map(link), signals.length > MOST && `+${signals.length - MOST}`, `R² ${signals[0].fit.r2.toFixed(3)}`];
+function groupBy(items, keyOf) {
+  const groups = new Map(items.map((item) => [keyOf(item), []]));
+  for (const item of items) groups.get(keyOf(item)).push(item);
+  return [...groups.values()];
+}
+
+function bestOf(signals) {
+  return signals.reduce((best, signal) => (signal.fit.r2 > best.fit.r2 ? signal : best));
+}
+
+/** Links to the first few messages that hold these signals. */
+function messageLinks(signals) {
+  const MOST = 5;
+  const groups = groupBy(signals, (signal) => signal.message);
+  const link = ([first, ...others]) =>
+    linkTo(first, el("span.id", { title: first.name }, placeOf(first.message), others.length && `×${others.length + 1}`));
+  return [...groups.slice(0, MOST).map(link), groups.length > MOST && el("span", "…")];
 }
 
 function referenceRow(reference, plots, remarks) {
   const { name, key, unit, seen, line: series } = reference;
   const lines = [{ series, colour: "var(--colour-0)", sampled: true }];
   const readout = (time) => referenceReading(reference, time);
-  return el("li.reference",
+  return el("li.row.reference",
     el("div",
       el("b", { title: key }, name), " ",
       seen && el("span.quiet", `${number(seen.min, 4)} to ${quantity(seen.max, unit, 4)}`),
@@ -68,38 +84,41 @@ function referenceRow(reference, plots, remarks) {
 }
 
 function notLearned(drive, kinds, plots) {
-  const matched = new Set(kinds.match.map((signal) => signal.reference));
-  const missed = drive.references.filter((r) => !matched.has(r) && !r.key.startsWith("dbc:"));
-  const moved = (r) => r.seen && r.seen.min < r.seen.max;
-  const names = (references) => references.map((r) => r.name).join(", ");
-  const flat = missed.filter((r) => !moved(r));
+  // Several ECUs can report one quantity, so references count by name.
+  const matched = new Set(kinds.match.map((signal) => signal.reference?.name));
+  const unmatched = drive.references.filter((r) => !matched.has(r.name) && !r.key.startsWith("dbc:"));
+  const missed = groupBy(unmatched, (r) => r.name).map((same) => same.find(moved) ?? same[0]);
+  const flat = missed.filter((r) => !moved(r)).map((r) => r.name);
   const still = drive.messages.filter((message) => message.frames && !message.summary.used_bits);
   const transports = drive.buses.flatMap((bus) => bus.transports);
   const remarks = (reference) => {
-    const related = kinds.related.filter((signal) => signal.reference === reference);
-    const best = related.sort((a, b) => b.fit.r2 - a.fit.r2)[0];
-    return best ? ["no match, but", linkTo(best, count(related.length, "related signal"))] : ["no signal follows it"];
+    const related = kinds.related.filter((signal) => signal.reference?.name === reference.name);
+    return related.length ? ["no match, but", linkTo(bestOf(related), count(related.length, "related signal"))] : ["no signal follows it"];
   };
   return [
-    el("p",
-      el("b", `${count(kinds.unknown.length, "signal")} of unknown meaning`),
-      still.length && `; ${count(still.length, "message")} in which no bit changed`, "."),
+    el("p", el("b", `${count(kinds.unknown.length, "signal")} of unknown meaning`)),
     folded(missed.filter(moved).map((reference) => referenceRow(reference, plots, remarks(reference)))),
-    flat.length && el("p.quiet", `Never changed: ${names(flat)}.`),
+    flat.length && el("p.quiet", `Never changed: ${flat.slice(0, 2 * LISTED).join(", ")}${flat.length > 2 * LISTED ? " and more" : ""}.`),
+    still.length && el("p.quiet", `In ${count(still.length, "message")} no bit changed.`),
     transports.length && el("p.quiet", `Left out as protocols: ${transports.map((t) => `${t.id} (${t.protocol})`).join(", ")}.`),
-    drive.warnings.map((warning) => el("p.doubt", warning)),
+    drive.warnings.map((warning) => el("p.doubt", prose(warning))),
   ];
 }
 
 function recordNext({ advice, clocks }) {
   const found = clocks.filter((c) => c.found);
   return [
-    folded(advice.map((sentence) => el("li.advice", sentence))),
+    folded(advice.map((sentence) => el("li.row", prose(sentence)))),
     el("p.quiet",
       "To name a switch that no tester reports, such as a door or an indicator, record it at rest and in use, and compare the two with ",
       el("code", "actt-pcap diff"), "."),
     found.map(({ file, offset }) => el("p.quiet", `${file} was lined up by adding ${number(offset, 13)} s to its times.`)),
   ];
+}
+
+/** Sets a sentence's flags as code, which also keeps a line from breaking between their hyphens. */
+function prose(sentence) {
+  return sentence.split(/(--[a-z][a-z-]*)/).map((part, i) => (i % 2 ? el("code.flag", part) : part));
 }
 
 function folded(rows) {

@@ -84,6 +84,7 @@ class Plot {
 
     const MARGIN = 4;
     const [low, high] = this.#extent();
+    this.middle = (low + high) / 2;
     const y = (value) => (high > low ? MARGIN + ((high - value) / (high - low)) * (height - 2 * MARGIN) : height / 2);
     for (const line of this.lines) this.#drawLine(pen, line, (time) => this.share(time) * width, y);
     const labels = high > low ? [high, low] : high === low ? [high] : [];
@@ -149,9 +150,14 @@ class Plot {
     this.tip.hidden = this.cursor.hidden || !this.readout;
     if (this.cursor.hidden) return;
     this.#cover(this.cursor, cursor, anchor ?? cursor);
-    this.tip.textContent = this.readout?.(cursor);
+    if (this.tip.hidden) return;
+    const timed = this.area.matches(":hover, :focus");
+    this.tip.textContent = (timed ? `${clock(cursor, this.time.span / 1000)}  ·  ` : "") + this.readout(cursor);
     this.tip.style.left = `${100 * share}%`;
     this.tip.classList.toggle("left", share > 0.5);
+    // It keeps out of the way of the line.
+    const { series, scale, offset } = this.lines.at(-1);
+    this.tip.classList.toggle("low", series.valueAt(cursor) * scale + offset > this.middle);
   }
 
   #cover(element, ...times) {

@@ -18,11 +18,9 @@ async function start() {
 
 function setUpTimeline(drive, plots) {
   const { time } = plots;
-  // People remember a drive by its speed; any other line is still a landmark.
-  const moving = drive.references.filter((r) => r.line && r.seen?.min < r.seen?.max);
-  const landmark = moving.find((r) => r.unit === "km/h") ?? moving[0];
-  const lines = landmark && [{ series: landmark.line, colour: "var(--quiet)", sampled: true }];
-  byId("timeline").append(plots.add({ lines, size: "timeline", label: "The whole drive", whole: true, axis: true }));
+  const landmark = landmarkOf(drive);
+  const lines = landmark && [{ series: landmark.line, colour: "var(--quiet)", sampled: !landmark.message }];
+  byId("timeline").append(plots.add({ lines, size: "timeline", label: "The whole drive", whole: true }));
   byId("timeline").title = `${landmark?.name ?? "The whole drive"}: drag to zoom`;
   byId("zoom-in").onclick = () => time.zoom(2);
   byId("zoom-out").onclick = () => time.zoom(1 / 2);
@@ -31,6 +29,14 @@ function setUpTimeline(drive, plots) {
     byId("span").textContent = [time.from, time.to].map((t) => clock(t, time.span / 20)).join(" – ");
   });
   time.showAll();
+}
+
+/** People remember a drive by its speed. Failing that, a wide signal is likely to show its course. */
+function landmarkOf({ references, signals }) {
+  const speed = references.find((r) => r.line && moved(r) && r.unit === "km/h");
+  const movingBits = (signal) => signal.bits.filter((bit) => signal.message.flips[bit]).length;
+  const drawn = signals.filter((signal) => signal.line && movingBits(signal) && signal.length <= 16);
+  return speed ?? drawn.find((signal) => signal.kind === "match") ?? drawn.sort((a, b) => movingBits(b) - movingBits(a))[0];
 }
 
 /** Tells the style sheet the toolbar's height, which depends on how its controls wrap. */
