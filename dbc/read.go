@@ -20,6 +20,7 @@ import (
 const (
 	maxSize           = 32 << 20
 	maxStatements     = 500_000
+	maxStatementSize  = 1 << 20
 	maxMessageSignals = 4096
 	maxMessageLength  = 1785 // bytes: J1939's transport protocol carries no more
 	maxNesting        = 16   // multiplexers above a signal
@@ -85,7 +86,6 @@ type reader struct {
 	skipped map[string]bool
 	// attributes is the file's own, and defaults what objects without an attribute have.
 	attributes, defaults map[string]string
-	tables               map[string][]State
 }
 
 func read(data []byte) (*reader, error) {
@@ -95,7 +95,7 @@ func read(data []byte) (*reader, error) {
 	r := &reader{
 		text: string(data), file: &File{}, dialect: ownDialect,
 		messages: map[can.ID]*messageDraft{}, skipped: map[string]bool{},
-		attributes: map[string]string{}, defaults: map[string]string{}, tables: map[string][]State{},
+		attributes: map[string]string{}, defaults: map[string]string{},
 	}
 	r.spelling = map[owner]string{}
 	if utf16Of(data) != nil {
@@ -107,9 +107,12 @@ func read(data []byte) (*reader, error) {
 	if !slices.ContainsFunc(r.statements, statement.marksDBC) {
 		return nil, errors.New("it is not a DBC file: no line starts with VERSION, BU_ or BO_")
 	}
+	if at := slices.IndexFunc(r.statements, func(s statement) bool { return len(s.text) > maxStatementSize }); at >= 0 {
+		return nil, fmt.Errorf("line %d: a statement is larger than %d MiB, the limit", r.statements[at].line, maxStatementSize>>20)
+	}
 	// Messages go first, since some files comment on a signal before they define it.
 	r.readAll(map[string]func(*statement) error{
-		"": r.readUnknown, "BO_": r.readMessage, "SG_": r.readSignal, "VAL_TABLE_": r.readTable,
+		"": r.readUnknown, "BO_": r.readMessage, "SG_": r.readSignal,
 	})
 	r.readAll(map[string]func(*statement) error{
 		"CM_": r.readComment, "BA_DEF_": r.readDefinition, "BA_DEF_DEF_": r.readDefault, "BA_": r.readAttribute,

@@ -132,13 +132,6 @@ func (r *reader) readAttribute(s *statement) error {
 	return nil
 }
 
-func (r *reader) readTable(s *statement) (err error) {
-	t := r.arguments(s)
-	name := t.next()
-	r.tables[name], err = parseStates(t)
-	return err
-}
-
 func (r *reader) readStates(s *statement) error {
 	t := r.arguments(s)
 	if len(t) > 0 && identifier.MatchString(t[0]) {
@@ -147,10 +140,6 @@ func (r *reader) readStates(s *statement) error {
 	_, d, err := r.signal(s, &t)
 	if err != nil {
 		return err
-	}
-	if len(t) == 1 && r.tables[t[0]] != nil {
-		d.States = r.tables[t[0]]
-		return nil
 	}
 	d.States, err = parseStates(t)
 	return err

@@ -188,11 +188,12 @@ func TestDefects(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for want, text := range map[string]string{
-		"not a DBC file":     "\xD4\xC3\xB2\xA1\x02\x00\x04\x00",
-		"no line starts":     "",
-		"larger than 32 MiB": strings.Repeat(" ", 32<<20+1),
-		"500,000 statements": strings.Repeat("x\n", 500_001),
-		"use a later one":    messageM + `BA_ "ActtFormat" 2;`,
+		"not a DBC file":      "\xD4\xC3\xB2\xA1\x02\x00\x04\x00",
+		"no line starts":      "",
+		"larger than 32 MiB":  strings.Repeat(" ", 32<<20+1),
+		"500,000 statements":  strings.Repeat("x\n", 500_001),
+		"line 2: a statement": messageM + "VAL_ 1 A" + strings.Repeat(` 1 ""`, 1<<18),
+		"use a later one":     messageM + `BA_ "ActtFormat" 2;`,
 	} {
 		if _, _, err := dbc.Parse([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

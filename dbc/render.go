@@ -113,6 +113,9 @@ func (r *renderer) message(m *Message, fileFacts tag) {
 	for _, s := range m.Signals {
 		r.signal(m, s)
 	}
+	if needsExtendedMultiplexing(m) {
+		r.selections(m)
+	}
 }
 
 func unlessEdited(edited bool, fingerprint string) string {
@@ -146,9 +149,14 @@ func (r *renderer) signal(m *Message, s *Signal) {
 	if s.Float {
 		r.add(o, sectionFloats, "SIG_VALTYPE_ %s : %d;", r.address(o), s.Field.Length/32)
 	}
-	if s.When != nil && needsExtendedMultiplexing(m) {
-		selector := owner{inMessage: true, id: m.ID, signal: s.When.Multiplexer.Name}
-		r.add(o, sectionSelections, "SG_MUL_VAL_ %s %s %s;", r.address(o), r.name(selector), rangesText(s.When.Ranges))
+}
+
+func (r *renderer) selections(m *Message) {
+	for _, s := range m.Signals {
+		if s.When != nil {
+			o, selector := owner{true, m.ID, s.Name}, owner{true, m.ID, s.When.Multiplexer.Name}
+			r.add(o, sectionSelections, "SG_MUL_VAL_ %s %s %s;", r.address(o), r.name(selector), rangesText(s.When.Ranges))
+		}
 	}
 }
 

@@ -171,7 +171,9 @@ func commentEnd(text string) int {
 			if atBoundary(text, i) {
 				suspect = min(suspect, i)
 			}
-			i = afterSpace(text, i) - 1
+			if i = afterSpace(text, i) - 1; keyword(text[i+1:]) == "CM_" {
+				return suspect
+			}
 		}
 	}
 	return suspect
