@@ -49,7 +49,7 @@ func corrections(all []*series, targets []*target, links []*link, b bar) []*link
 }
 
 // rescue looks again for the references that no field copies exactly. A wrong
-// sign or a flag on top of a number leaves no correlation to start from.
+// sign, or another signal on top of a number, leaves no correlation to start from.
 func rescue(all []*series, targets []*target, links []*link, b bar) []*link {
 	type pair struct {
 		candidate int
@@ -77,16 +77,21 @@ func rescue(all []*series, targets []*target, links []*link, b bar) []*link {
 	})
 }
 
-// otherTops is a number with the other sign, and without its highest bit or two that change.
+// otherTops is a number with the other sign, without its highest bit or two
+// that change, and from each byte's edge and each constant bit downward.
 func otherTops(s *series) []*series {
 	if s.field.Length < numberBits {
 		return nil
 	}
 	others := []*series{s.reading(withSign(s.field, !s.field.Signed))}
-	for cut, left := 1, 2; left > 0 && cut <= s.field.Length-numberBits; cut++ {
-		if f, _ := s.resize(s.field, -cut, 0); s.changes(topBit(f)) {
+	const flagBits = 2
+	seam := false
+	for cut := 1; cut <= s.field.Length-numberBits; cut++ {
+		f, _ := s.resize(s.field, -cut, 0)
+		top := topBit(f)
+		if seam = seam || top%8 == 7 || !s.changes(top); s.changes(top) && (seam || len(others) <= flagBits) {
 			f.Signed = movesLessSigned(s.trace, f)
-			others, left = append(others, s.reading(f)), left-1
+			others, seam = append(others, s.reading(f)), false
 		}
 	}
 	return others

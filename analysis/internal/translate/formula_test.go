@@ -20,6 +20,7 @@ func TestMatchesGetTheMakersLayoutAndFormula(t *testing.T) {
 		{"a scale that is not round", "7|16@0+", 0.78125, 0, 700, 3000, 0.25, 0, 16383.75},
 		{"the reference's own step", "7|8@0+", 100.0 / 255, 0, 0, 30, 100.0 / 255, 0, 100},
 		{"constant ones on top", "15|8@0+", 1, -40, 90, 110, 1, -40, 215},
+		{"constant ones that make the offset negative", "15|8@0+", 0.75, -48, 55, 90, 1, -40, 215},
 		{"zero at mid-range", "7|16@0+", 0.1, -3276.8, 10, 200, 0.5, -3000, 3000},
 		{"signed, but never negative", "7|16@0-", 0.1, 0, 0, 200, 1, -3000, 3000},
 		{"signed, and always negative", "7|16@0-", 0.1, 0, -200, -10, 1, -3000, 3000},
@@ -74,7 +75,7 @@ func TestWideningTakesOnlySpareBits(t *testing.T) {
 }
 
 func TestAReferenceCorrectsBoundariesAndSign(t *testing.T) {
-	const truth = "5|12@0+" // with a flag above it, in bit 6, and one below, in bit 9
+	const truth = "5|12@0+" // with a number above it, in bits 7 and 6, and a flag below, in bit 9
 	for _, c := range []struct {
 		name   string
 		signed bool
@@ -85,6 +86,7 @@ func TestAReferenceCorrectsBoundariesAndSign(t *testing.T) {
 		{"the top bit cut off", false, []string{"4|11@0+", "5|1@0+"}},
 		{"a flag joined below", false, []string{"5|13@0+"}},
 		{"a flag joined above", false, []string{"6|13@0+"}},
+		{"a number joined above", false, []string{"7|14@0+"}},
 		{"read as signed", false, []string{"5|12@0-"}},
 		{"read as unsigned", true, []string{"5|12@0+"}},
 	} {
@@ -96,7 +98,7 @@ func TestAReferenceCorrectsBoundariesAndSign(t *testing.T) {
 			}
 			number := quantity(func(t float64) float64 { return math.Round(smooth(math.Floor(t))) })
 			frames := w.record(8, 0.05, slot{place, number},
-				slot{field("6|1@0+"), w.wander(0, 1, 5)}, slot{field("9|1@0+"), w.wander(0, 1, 1)})
+				slot{field("7|2@0+"), w.wander(0, 3, 5)}, slot{field("9|1@0+"), w.wander(0, 1, 1)})
 			for _, given := range c.given {
 				w.offer(frames, field(given))
 			}

@@ -2,10 +2,9 @@ package translate
 
 import (
 	"math"
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
 )
 
 // outlierShare is the most of a series that may be glitches or unmarked "not available" codes.
@@ -122,21 +121,6 @@ func groupBy[T any, K comparable](items []T, key func(T) K) [][]T {
 // inParallel maps items on all cores, and keeps their order.
 func inParallel[T, R any](items []T, f func(T) R) []R {
 	results := make([]R, len(items))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, item := range items {
-		group.Go(func() error {
-			results[i] = f(item)
-			return nil
-		})
-	}
-	_ = group.Wait() // no task returns an error
+	parallel.Each(len(items), func(i int) { results[i] = f(items[i]) })
 	return results
-}
-
-func eachInParallel[T any](items []T, f func(T)) {
-	inParallel(items, func(item T) struct{} {
-		f(item)
-		return struct{}{}
-	})
 }

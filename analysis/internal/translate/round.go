@@ -11,7 +11,7 @@ const (
 	conversionCost  = 4.5 // a round scale in another unit
 	digitCost       = 2.3 // each digit of any other scale: ln 10
 	usualOffsetCost = 3.0 // an offset that is usual, but not zero
-	truncationCost  = 1.0 // an ECU that cuts a reply's fraction off
+	truncationCost  = 1.0 // an ECU that cuts the fraction off a reply or a broadcast
 	// mostDigits is the precision of a scale that is not round.
 	mostDigits = 7
 )

@@ -67,7 +67,9 @@ func (p *pairing) uncertainty(l line, span float64) uncertainty {
 	inflation := max(squares/n, 1) * max(n/float64(len(values)), (1+lasting)/(1-lasting))
 	r := p.weighted(l, span)
 	xx, _, _ := r.centred()
-	return uncertainty{centre: r.x0 + r.x/r.n, level: math.Sqrt(inflation / r.n), slope: math.Sqrt(inflation / xx)}
+	const unevenRounding = 0.25 // of the slack: no number of samples averages it out
+	level := math.Hypot(math.Sqrt(inflation/r.n), unevenRounding*p.slack(l))
+	return uncertainty{centre: r.x0 + r.x/r.n, level: level, slope: math.Sqrt(inflation / xx)}
 }
 
 // snapper looks for the formula that the maker chose.
@@ -100,6 +102,7 @@ func (s *snapper) snap() line {
 			}
 			try(line{scale.value, offset}, cost, 0)
 			try(line{scale.value, offset}, cost+truncationCost, half)
+			try(line{scale.value, offset}, cost+truncationCost, -scale.value/2)
 		}
 		pivoted := line{scale.value, fit.at(s.spread.centre) - scale.value*s.spread.centre}
 		for _, offset := range roundOffsets(s.layout.convert(pivoted).intercept, scale.value) {

@@ -96,12 +96,15 @@ func Run(candidates []Candidate, drive *trace.Drive, known []*trace.Reference, a
 	return out
 }
 
+// countingUnits are those of clocks and odometers, which no drive makes do more than drift.
+var countingUnits = []string{"s", "min", "h", "km"}
+
 // withoutDrifters leaves out the targets that only drift, with advice on those that were polled or logged.
 func (o *Outcome) withoutDrifters(targets []*target) []*target {
 	var names []string
 	targets = slices.DeleteFunc(targets, func(t *target) bool {
 		drifts := t.onlyDrifts()
-		if drifts && !t.known {
+		if drifts && !t.known && !slices.Contains(countingUnits, t.reference.Unit) {
 			names = append(names, t.reference.Name)
 		}
 		return drifts

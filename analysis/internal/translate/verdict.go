@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/dbc"
 )
 
@@ -23,7 +24,8 @@ type jury struct {
 // judge gives each candidate the verdict of its best link.
 func judge(candidates []Candidate, links []*link) []Verdict {
 	slices.SortStableFunc(links, compareLinks)
-	eachInParallel(groupBy(links, func(l *link) *target { return l.target }), markTwins)
+	rivals := groupBy(links, func(l *link) *target { return l.target })
+	parallel.Each(len(rivals), func(i int) { markTwins(rivals[i]) })
 	j := jury{map[*target][]*link{}, map[int][]*link{}}
 	for _, l := range links {
 		j.ofTarget[l.target] = append(j.ofTarget[l.target], l)

@@ -20,14 +20,15 @@ const (
 // What speaks for and against a layout, in rough log odds.
 const (
 	forUsualOffset = 8    // unlikely by chance
-	forRoom        = 3    // it holds all that the reference can report
+	forRoom        = 3    // if it holds all that the reference can report, and less for a part
 	forSameRoom    = 2.5  // and no more: the maker had that range in mind
 	forByteEdge    = 1    // its top bit is a byte's
 	forWholeBytes  = 1.5  // and its length is a number of bytes
 	forSign        = 0.3  // the reference can be negative, so a sign bit earns its place
 	againstBit     = -0.2 // each bit may be another signal's
 	againstLength  = -2   // beyond usualBits
-	againstOnes    = -4   // constant ones that the offset does not explain are likelier flags
+	againstOnes    = -3   // constant ones that the offset does not explain are likelier flags
+	againstFloor   = -3   // makers seldom choose a range that starts above zero
 )
 
 // layout is a field widened over the constant bits above it, which add shift to its number.
@@ -111,23 +112,24 @@ func (w widener) plausibility(option layout) float64 {
 		low, high = -high/2, high/2
 	}
 	l := option.convert(w.line)
-	room := max(l.at(low), l.at(high)) / r.Max
-	// The range of a reply without a unit only tells how many bytes it has.
-	roomy := r.Unit != "" && r.Max > 0 && room >= 1-scaleError
-	score := againstBit * float64(f.Length)
+	room := 0.0
+	if r.Unit != "" && r.Max > 0 { // the range of a reply without a unit only tells how many bytes it has
+		room = max(l.at(low), l.at(high), 0) / r.Max
+	}
+	score := againstBit*float64(f.Length) + forRoom*min(room, 1)
 	add := func(holds bool, odds float64) {
 		if holds {
 			score += odds
 		}
 	}
 	add(usual, forUsualOffset)
-	add(roomy, forRoom)
-	add(roomy && room <= 1+2*scaleError, forSameRoom)
+	add(math.Abs(room-1) <= 2*scaleError, forSameRoom)
 	add(topBit(f)%8 == 7, forByteEdge)
 	add(topBit(f)%8 == 7 && f.Length%8 == 0, forWholeBytes)
 	add(f.Signed, forSign)
 	add(f.Length > usualBits, againstLength)
 	add(!usual && option.shift != 0, againstOnes)
+	add(!usual && min(l.at(low), l.at(high)) > 0, againstFloor)
 	return score
 }
 
