@@ -56,13 +56,22 @@ func (s *sender) judge() {
 // messages that come whole, or two lesser signs together.
 func (p *probe) convinces(id can.ID, expected bool) bool {
 	if expected {
-		return 2*p.faults <= p.frames && p.faults+p.strays < p.frames && (p.messages() > 0 || p.frames < shortRun)
+		return p.plausible()
 	}
 	// One frame in ten may be damaged, or of a service that we do not know.
 	if p.messages() == 0 || 10*p.faults > p.frames-p.strays {
 		return false
 	}
 	return p.converses() || p.longMessages > 0 && 2*p.strays <= p.frames || p.signs(id) >= 2
+}
+
+// plausible is the lesser test for an ID on which diagnostics are expected. It
+// lets a maker's own services pass, and a few frames that only show flow control.
+func (p *probe) plausible() bool {
+	if 10*p.padded >= 9*p.frames && p.padded > 0 || p.echoed > 0 && 2*p.faults <= p.frames {
+		return true
+	}
+	return 5*p.faults <= p.frames && p.faults+p.strays < p.frames && (p.messages() > 0 || p.frames < shortRun)
 }
 
 // converses reports whether a good part of the messages were answered, or were answers.

@@ -15,6 +15,7 @@ func TestDiagnosticIDs(t *testing.T) {
 	for name, test := range map[string]struct{ frames, want string }{
 		"one OBD exchange":      {"7DF#02010C5555555555 7E8#04410C1AF8AAAAAA", "7DF 7E8"},
 		"29 bits":               {"18DB33F1#02010D 18DAF110#03410D32", "18DAF110 18DB33F1"},
+		"a maker's own service": {rounds("7E0#03B100nn55555555"), "7E0"},
 		"only flow control":     {"7E0#3000000000000000", "7E0"},
 		"GM, far below 700":     {rounds("241#0322123400000000 641#05621234nn000000"), "241 641"},
 		"one exchange anywhere": {"123#0210030000000000 456#065003003201F400", "123 456"},
@@ -36,6 +37,7 @@ func TestDiagnosticIDs(t *testing.T) {
 		"a short counter in byte 0":    {rounds("710#0122000000000000 710#0222000000000000 710#0322000000000000 710#0022000000000000"), ""},
 		"a multiplexer in byte 0":      {rounds("620#01nn000000000000 620#02nn000000000000 620#03nn000000000000"), ""},
 		"a broadcast in the OBD range": {rounds("7E9#80nn000000000000"), ""},
+		"a counter in the OBD range":   {rounds("7E9#0022nn0000000000 7E9#0122nn0000000000 7E9#0222nn0000000000 7E9#0322nn0000000000 7E9#0422nn0000000000 7E9#0522nn0000000000 7E9#0622nn0000000000 7E9#0722nn0000000000"), ""},
 		"zeros in the OBD range":       {rounds("7E9#0000000000000000"), ""},
 		"like a request":               {rounds("7C8#0201000000000000 7C9#0210nn0000000000"), ""},
 		"like a reply":                 {rounds("1A0#0762nnnn00001234"), ""},

@@ -10,6 +10,8 @@ const (
 	MaxIDs = 32768
 	// MaxReplies is the most different PIDs and DIDs, counted for each ECU.
 	MaxReplies = 16384
+	// MaxReferences is the most values that the PID table and the definitions may find in them.
+	MaxReferences = 16384
 )
 
 // ErrLimit is wrapped by the error for a capture that passes one of the fixed limits.

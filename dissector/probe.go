@@ -77,7 +77,8 @@ func (p *probe) add(frame *can.Frame, payload []byte, asked askers) {
 		p.strays++
 	case isotp.Single:
 		padding := payload[headerLength(payload)+len(message):]
-		if p.message(frame, message, uniform(padding), asked) && usualPadding(frame, padding) {
+		p.message(frame, message, uniform(padding), asked)
+		if usualPadding(frame, padding) {
 			p.padded++
 		}
 	case isotp.Last:

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/actt-pcap/actt-pcap/dissector/obd"
+	"github.com/actt-pcap/actt-pcap/internal/text"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -38,6 +39,9 @@ func (r *replies) finish(busNames []string) ([]*trace.Reply, []*trace.Reference,
 		}
 		byKey[reply.Key] = reply
 		values, defined := definitions.meaning(s, reply.Data.Length)
+		if len(references)+len(values) > MaxReferences {
+			return nil, nil, fmt.Errorf("%w: its replies hold more than %s defined values", ErrLimit, text.Thousands(MaxReferences))
+		}
 		if err := r.budget.spend(len(values) * reply.Data.Len() * wordBytes); err != nil {
 			return nil, nil, err
 		}

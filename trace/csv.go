@@ -14,7 +14,7 @@ import (
 
 // The limits of a reference file.
 const (
-	MaxCSVBytes   = 64 << 20
+	MaxCSVBytes   = 32 << 20
 	MaxCSVColumns = 1024
 )
 
@@ -75,7 +75,7 @@ func (d *Drive) AddReferences(references []*Reference) {
 // reference reads a column, and gives nil for one without numbers. A row without a time has NaN for it.
 func (s *sheet) reference(c *column, times []float64) *Reference {
 	type sample struct{ time, value float64 }
-	var samples []sample
+	samples := make([]sample, 0, len(c.cells))
 	var unread faults
 	mark := s.markOf(c)
 	for i, content := range c.cells {

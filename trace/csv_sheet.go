@@ -56,7 +56,7 @@ func newSheet(rows []table.Row) (*sheet, error) {
 	}
 	for i, title := range s.header.Cells {
 		name, unit := splitTitle(strings.TrimLeft(title, "# "))
-		s.columns = append(s.columns, &column{name: name, unit: cmp.Or(unit, strings.Trim(units.Cell(i), "()[]"))})
+		s.columns = append(s.columns, &column{name: name, unit: cmp.Or(unit, strings.Trim(units.Cell(i), "()[]-"))})
 	}
 	if err := s.fill(rows); err != nil {
 		return nil, err
@@ -72,6 +72,7 @@ func newSheet(rows []table.Row) (*sheet, error) {
 // fill deals the rows out to the columns. In a row with too many cells, none can be trusted.
 func (s *sheet) fill(rows []table.Row) error {
 	var long faults
+	s.reserve(rows)
 	for _, row := range rows {
 		switch {
 		case slices.Equal(row.Cells, s.header.Cells) || strings.HasPrefix(row.Cells[0], "#"):
@@ -92,6 +93,18 @@ func (s *sheet) fill(rows []table.Row) error {
 		s.warn("line %d has more cells than there are columns; %s left out", long.line, text.Count(long.count, "such row"))
 	}
 	return nil
+}
+
+func (s *sheet) reserve(rows []table.Row) {
+	counts := make([]int, len(s.columns))
+	for _, row := range rows {
+		for i := range min(len(row.Cells), len(counts)) {
+			counts[i]++
+		}
+	}
+	for i, c := range s.columns {
+		c.cells, c.rows = make([]string, 0, counts[i]), make([]int, 0, counts[i])
+	}
 }
 
 // findHeader looks for a row of names with data under it, or under its row of

@@ -55,13 +55,16 @@ type timeline struct {
 
 // takeTimes picks the column of times, and gives each row's in seconds.
 func (s *sheet) takeTimes(drive *Drive) ([]float64, error) {
+	const mostTried = 8
 	var best *timeline
+	tried := 0
 	for i, c := range s.columns {
 		// A first column needs no telling name if it plainly holds times.
 		named := namesTime(s.header.Cells[i])
-		if !named && i > 0 {
+		if !named && i > 0 || tried == mostTried {
 			continue
 		}
+		tried++
 		t := s.timeline(c, drive)
 		if !t.runs() || !named && !t.dated && !t.ofDay && !isTimeUnit(c.unit) {
 			continue
@@ -191,9 +194,9 @@ func (t *timeline) unitOf(numbers []float64, drive *Drive) (scale, zero float64)
 	if middle > year2000 && middle < year2100 && step > 0 && step < 2e-4 {
 		return day, -spreadsheetEpoch * day
 	}
-	// In between, take the unit that brings the file's span nearer to the drive's.
+	// Between one a second and that, take the unit that brings the file's span nearer to the drive's.
 	span := numbers[len(numbers)-1] - numbers[0]
-	if step >= slowestStep || step >= 1 && drive.Duration > 0 && span/drive.Duration > math.Sqrt(1000) && span > hour*4 {
+	if step >= slowestStep || step > 1 && span > drive.Duration*math.Sqrt(1000) {
 		t.assumption = fmt.Sprintf(`%s has no unit and steps by %g, so it is read as milliseconds: if it is seconds, name it "%[1]s (s)"`, t.column.name, step)
 		return 1e-3, 0
 	}

@@ -49,7 +49,7 @@ func ReadDefinitions(data []byte) (definitions []Definition, warnings []string, 
 }
 
 var (
-	jsonStart   = regexp.MustCompile(`^\s*(\{|\[\s*[\]{"])`)
+	jsonStart   = regexp.MustCompile(`^\s*(\{|\[\s*[\]{"])|"commands"\s*:`)
 	notInSuffix = regexp.MustCompile(`[^A-Za-z0-9]+`)
 )
 

@@ -35,8 +35,8 @@ type obdbSignal struct {
 }
 
 type obdbFormat struct {
-	Start        int                        `json:"bix"` // from the top bit of the first byte
-	Length       int                        `json:"len"`
+	Start        float64                    `json:"bix"` // from the top bit of the first byte
+	Length       float64                    `json:"len"`
 	LittleEndian bool                       `json:"blsb"`
 	Signed       bool                       `json:"sign"`
 	Multiplier   float64                    `json:"mul"`
@@ -147,19 +147,20 @@ func (c *obdbCommand) locate(d *Definition) (err error) {
 
 func (s obdbSignal) value() (Value, error) {
 	f := s.Format
+	start, length := int(max(-1, min(f.Start, 8*isotp.MaxLength))), int(max(0, min(f.Length, math.MaxInt16)))
 	v := Value{
 		Suffix: s.ID, Name: cmp.Or(s.Name, s.ID, "Unnamed"), Unit: unitSymbol(f.Unit),
-		Field: can.Field{Start: f.Start ^ 7, Length: f.Length, Signed: f.Signed},
+		Field: can.Field{Start: start ^ 7, Length: length, Signed: f.Signed},
 		Scale: cmp.Or(f.Multiplier, 1) / cmp.Or(f.Divisor, 1), Offset: f.Offset, low: f.Min, high: f.Max,
 	}
-	if f.Start > 8*isotp.MaxLength || !v.Field.Fits(isotp.MaxLength) {
-		return v, fmt.Errorf(`"bix" %d and "len" %d are not a field of 1 to %d bits`, f.Start, f.Length, can.MaxFieldLength)
+	if float64(start) != f.Start || float64(length) != f.Length || !v.Field.Fits(isotp.MaxLength) {
+		return v, fmt.Errorf(`"bix" %g and "len" %g are not a field of 1 to %d bits`, f.Start, f.Length, can.MaxFieldLength)
 	}
 	if f.LittleEndian && f.Length > 8 {
-		if f.Start%8 != 0 || f.Length%8 != 0 {
+		if start%8 != 0 || length%8 != 0 {
 			return v, errors.New(`"blsb" needs whole bytes`)
 		}
-		v.Field.Start, v.Field.Order = f.Start, can.Intel
+		v.Field.Start, v.Field.Order = start, can.Intel
 	}
 	if low, high := v.Range(); v.Scale == 0 || math.IsInf(v.Scale, 0) || math.IsInf(high-low, 0) {
 		return v, errors.New(`"mul" and "div" give no usable scale`)

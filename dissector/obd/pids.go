@@ -58,7 +58,7 @@ var pidTable = [256]pidRow{
 	0x2F: pid(percent.of("Fuel level")),
 	0x30: pid(unsigned(1, 1, 0, "").of("Warm-ups since codes cleared")),
 	0x31: pid(kilometres.of("Distance since codes cleared")),
-	0x32: pid(signed(2, 0.25, "Pa").of("Evaporative system pressure")),
+	0x32: pid(signedWord(0.25, "Pa").of("Evaporative system pressure")),
 	0x33: pid(kilopascals.of("Barometric pressure")),
 	0x34: currentSensor(1),
 	0x35: currentSensor(2),
@@ -94,7 +94,7 @@ var pidTable = [256]pidRow{
 	0x51: pid(enumeration(8, "Fuel type", fuelTypes)),
 	0x52: pid(percent.of("Ethanol share")),
 	0x53: pid(unsigned(2, 0.005, 0, "kPa").of("Absolute evaporative system pressure")),
-	0x54: pid(signed(2, 1, "Pa").of("Wide range evaporative system pressure")),
+	0x54: pid(signedWord(1, "Pa").of("Wide range evaporative system pressure")),
 	0x55: fuelTrim("Short term secondary fuel trim bank %s", "1", "3"),
 	0x56: fuelTrim("Long term secondary fuel trim bank %s", "1", "3"),
 	0x57: fuelTrim("Short term secondary fuel trim bank %s", "2", "4"),
@@ -164,8 +164,8 @@ var pidTable = [256]pidRow{
 	0x8C: wideRangeSensors(1, 2),
 	0x8D: pid(percent.of("Throttle position G")),
 	0x8E: pid(torque.of("Engine friction torque")),
-	0x8F: withSupport(bitmap(8, "Particulate sensor bank 1 status"), signed(2, 0.01, "%").of("Particulate sensor bank 1 output"),
-		bitmap(8, "Particulate sensor bank 2 status"), signed(2, 0.01, "%").of("Particulate sensor bank 2 output")),
+	0x8F: withSupport(bitmap(8, "Particulate sensor bank 1 status"), signedWord(0.01, "%").of("Particulate sensor bank 1 output"),
+		bitmap(8, "Particulate sensor bank 2 status"), signedWord(0.01, "%").of("Particulate sensor bank 2 output")),
 	0x90: pid(bitmap(8, "Vehicle OBD status"), hours.of("Vehicle time with continuous malfunction lamp")),
 	0x91: pid(bitmap(8, "ECU OBD status"), hours.of("ECU time with continuous malfunction lamp"), hours.of("Highest ECU B1 counter")),
 	0x92: pid(reserved(8), bitmap(8, "Fuel system control status")),
@@ -176,7 +176,7 @@ var pidTable = [256]pidRow{
 	0x98: withSupport(hot.each("Exhaust temperature bank 1 sensor %s", "5", "6", "7", "8")...),
 	0x99: withSupport(hot.each("Exhaust temperature bank 2 sensor %s", "5", "6", "7", "8")...),
 	0x9A: withSupport(bitmap(8, "Hybrid charging state"),
-		unsigned(2, 1.0/64, 0, "V").of("Hybrid battery voltage"), signed(2, 0.1, "A").of("Hybrid battery current")),
+		unsigned(2, 1.0/64, 0, "V").of("Hybrid battery voltage"), signedWord(0.1, "A").of("Hybrid battery current")),
 	0x9B: pid(bitmap(8, "Exhaust fluid type"), unsigned(1, 0.25, 0, "%").of("Exhaust fluid concentration"),
 		celsius.of("Exhaust fluid temperature"), percent.of("Exhaust fluid level")),
 	0x9C: wideRangeSensors(3, 4),
@@ -189,8 +189,8 @@ var pidTable = [256]pidRow{
 	0xA1: withSupport(ppm.each("Corrected NOx %s", sensors(1, 2)...)...),
 	0xA2: pid(unsigned(2, 1.0/32, 0, "mg/stroke").of("Cylinder fuel rate")),
 	0xA3: withSupport(
-		signed(2, 0.25, "Pa").of("Evaporative system pressure A"), signed(2, 2, "Pa").of("Wide range evaporative system pressure A"),
-		signed(2, 0.25, "Pa").of("Evaporative system pressure B"), signed(2, 2, "Pa").of("Wide range evaporative system pressure B")),
+		signedWord(0.25, "Pa").of("Evaporative system pressure A"), signedWord(2, "Pa").of("Wide range evaporative system pressure A"),
+		signedWord(0.25, "Pa").of("Evaporative system pressure B"), signedWord(2, "Pa").of("Wide range evaporative system pressure B")),
 	0xA4: withSupport(enumeration(4, "Gear", nil), reserved(4), unsigned(2, 0.001, 0, "").of("Gear ratio").ifBit(1)),
 	0xA5: withSupport(unsigned(1, 0.5, 0, "%").of("Commanded exhaust fluid dosing"), unsigned(2, 0.0005, 0, "L").of("Exhaust fluid used this drive")),
 	0xA6: pid(unsigned(4, 0.1, 0, "km").of("Odometer")),
@@ -261,7 +261,7 @@ func turbochargerTemperatures(which string) pidRow {
 
 func filterPressures(bank string) pidRow {
 	name := "Particulate filter bank " + bank
-	return withSupport(signed(2, 0.01, "kPa").of(name+" pressure drop"),
+	return withSupport(signedWord(0.01, "kPa").of(name+" pressure drop"),
 		gasPressure.of(name+" inlet pressure"), gasPressure.of(name+" outlet pressure"))
 }
 

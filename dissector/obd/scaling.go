@@ -25,8 +25,8 @@ func unsigned(bytes int, scale, offset float64, unit string) scaling {
 	return scaling{bytes: bytes, scale: scale, offset: offset, unit: unit}
 }
 
-func signed(bytes int, scale float64, unit string) scaling {
-	return scaling{bytes: bytes, signed: true, scale: scale, unit: unit}
+func signedWord(scale float64, unit string) scaling {
+	return scaling{bytes: 2, signed: true, scale: scale, unit: unit}
 }
 
 // The scalings that several PIDs share.

@@ -3,20 +3,15 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
-	"math"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/capture"
 	"github.com/actt-pcap/actt-pcap/dissector"
-	"github.com/actt-pcap/actt-pcap/dissector/obd"
 	"github.com/actt-pcap/actt-pcap/internal/memory"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
@@ -78,23 +73,6 @@ func parseIDList(list string) ([]can.ID, error) {
 	return ids, err
 }
 
-// addReferenceFlags declares the flags with which load adds measured series to the drive.
-func (d *driveInput) addReferenceFlags(flags *pflag.FlagSet) {
-	flags.StringArrayVar(&d.referencePaths, "reference", nil, "take the columns of this CSV `file` as references; may be repeated")
-	flags.Func("reference-offset", "add this `time` to a reference file's clock, as in 12.5 or -2h; once, or once for each file "+
-		"(default: found from the data)", func(text string) error {
-		seconds, err := strconv.ParseFloat(text, 64)
-		if duration, notDuration := time.ParseDuration(text); notDuration == nil {
-			seconds, err = duration.Seconds(), nil
-		}
-		if err != nil || math.IsNaN(seconds) || math.IsInf(seconds, 0) {
-			return errors.New("write seconds or a duration, as in 12.5 or -2h")
-		}
-		d.offsets = append(d.offsets, seconds)
-		return nil
-	})
-}
-
 // load reads the captures, with the definitions and references that the flags name.
 func (d *driveInput) load(c *console, paths []string) (drive *trace.Drive, err error) {
 	if n := len(d.offsets); n > len(d.referencePaths) || n > 1 && n < len(d.referencePaths) {
@@ -122,7 +100,7 @@ func (d *driveInput) load(c *console, paths []string) (drive *trace.Drive, err e
 		return nil, err
 	}
 	d.checkDefinitions(c, drive)
-	return drive, d.addReferences(c, drive)
+	return drive, d.addReferences(c, drive, options.MaxMemory)
 }
 
 func explainLimit(err error, source *capture.Source, options dissector.Options) error {
@@ -138,93 +116,4 @@ func explainLimit(err error, source *capture.Source, options dissector.Options) 
 		return fmt.Errorf("%s: %w: %s", strings.Join(names, ", "), err, remedy)
 	}
 	return err
-}
-
-// checkDefinitions warns if the user's files were of no use.
-func (d *driveInput) checkDefinitions(c *console, drive *trace.Drive) {
-	makersOwn := func(r *trace.Reference) bool { return !strings.Contains(r.Reply, ":01:") }
-	if len(d.definitionPaths) > 0 && !slices.ContainsFunc(drive.References, makersOwn) {
-		c.warn("no reply in the capture is defined by %s: 'actt-pcap poll --define' asks for its values", strings.Join(d.definitionPaths, " or "))
-	}
-}
-
-func (d *driveInput) addReferences(c *console, drive *trace.Drive) error {
-	for i, path := range d.referencePaths {
-		data, err := readLimited(path, trace.MaxCSVBytes)
-		if err != nil {
-			return err
-		}
-		references, warnings, err := trace.ReadCSV(path, data, drive)
-		warnOf(c, path, warnings)
-		if err != nil {
-			return fileError(path, err)
-		}
-		if len(d.offsets) > 0 {
-			setClock(references, d.offsets[min(i, len(d.offsets)-1)])
-			if !slices.ContainsFunc(references, func(r *trace.Reference) bool { return r.Times[0] <= drive.Duration && r.Times[len(r.Times)-1] >= 0 }) {
-				return fmt.Errorf("%s: with that --reference-offset it starts at %.1f s, and misses the capture's 0 to %.1f s: "+
-					"leave the flag out to have the offset found", path, references[0].Times[0], drive.Duration)
-			}
-		}
-		drive.AddReferences(references)
-	}
-	return nil
-}
-
-func setClock(references []*trace.Reference, offset float64) {
-	for _, r := range references {
-		r.OwnClock = ""
-		for i := range r.Times {
-			r.Times[i] += offset
-		}
-	}
-}
-
-// readDefinitions reads the files of --define, and prints their warnings.
-func readDefinitions(c *console, paths []string) ([]obd.Definition, error) {
-	var all []obd.Definition
-	for _, path := range paths {
-		data, err := readLimited(path, obd.MaxDefinitionBytes)
-		if err != nil {
-			return nil, err
-		}
-		definitions, warnings, err := obd.ReadDefinitions(data)
-		warnOf(c, path, warnings)
-		if err != nil {
-			return nil, fileError(path, err)
-		}
-		all = append(all, definitions...)
-	}
-	return all, nil
-}
-
-// readLimited reads up to one byte more than the limit, which is enough for the file's reader to refuse it.
-func readLimited(path string, limit int64) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, fileError(path, err)
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, limit+1))
-	if err != nil {
-		return nil, fileError(path, err)
-	}
-	return data, nil
-}
-
-func fileError(path string, err error) error {
-	if inner := (*os.PathError)(nil); errors.As(err, &inner) {
-		err = inner.Err
-	}
-	return fmt.Errorf("%s: %w", path, err)
-}
-
-func warnOf(c *console, path string, warnings []string) {
-	const most = 20
-	for _, warning := range warnings[:min(len(warnings), most)] {
-		c.warn("%s: %s", path, warning)
-	}
-	if len(warnings) > most {
-		c.warn("%s: and %d more", path, len(warnings)-most)
-	}
 }

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"github.com/actt-pcap/actt-pcap/internal/text"
 )
 
@@ -30,7 +32,7 @@ func (r Row) Cell(column int) string {
 
 // Read gives the rows that are not empty. Empty cells at a row's end are left off.
 func Read(data []byte) []Row {
-	content := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\uFEFF", "").Replace(text.Decode(data))
+	content := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\uFEFF", "").Replace(width.Fold.String(text.Decode(data)))
 	separator, found := findSeparator(content)
 	if !found {
 		return byLine(content, splitAtBlanks)
