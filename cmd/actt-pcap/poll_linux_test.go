@@ -154,7 +154,7 @@ func TestVcanPollRecordAnalyze(t *testing.T) {
 	driveOnVcan(t, bus, 70*time.Second)
 	output, code := interrupt()
 	stopTcpdump()
-	for _, want := range []string{"found 2 ECUs (7E8, 7E9)", "758:21:03", "7E9:22:1E1C", "another node sends on 0C4"} {
+	for _, want := range []string{"found 2 ECUs (7E8, 7E9)", "758:21:03:@29", "7E9:22:1E1C", "another node sends on 0C4"} {
 		if code != 0 || !strings.Contains(output, want) {
 			t.Errorf("poll exits with %d; want 0, and %q in its output", code, want)
 		}

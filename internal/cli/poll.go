@@ -15,6 +15,7 @@ import (
 
 	"github.com/actt-pcap/actt-pcap/internal/poll"
 	"github.com/actt-pcap/actt-pcap/internal/socketcan"
+	"github.com/actt-pcap/actt-pcap/internal/text"
 )
 
 const pollHelp = `
@@ -68,7 +69,7 @@ func (f *pollFlags) run(c *console, args []string) error {
 	if err := f.readTargets(c); err != nil {
 		return err
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // A second Ctrl-C ends the program at once.
 	if f.dryRun {
@@ -103,14 +104,14 @@ func (f *pollFlags) check(c *console, args []string) error {
 		return usageErrorf("-w - writes pcapng to standard output, which is a terminal: pipe it to a program")
 	}
 	if info, err := os.Stat(f.output); err == nil && info.Mode().IsRegular() && info.Size() > 0 && f.output != "-" && !f.force {
-		return fmt.Errorf("%s exists, and a drive cannot be recorded twice; choose another name, or add --force", f.output)
+		return fmt.Errorf("%s exists; choose another name, or add --force to write over that recording", f.output)
 	}
 	return nil
 }
 
 func (f *pollFlags) readTargets(c *console) (err error) {
-	for _, text := range f.pids {
-		pid, err := poll.ParsePID(text)
+	for _, argument := range f.pids {
+		pid, err := poll.ParsePID(argument)
 		if err != nil {
 			return usageErrorf("--pid: %w", err)
 		}
@@ -119,8 +120,8 @@ func (f *pollFlags) readTargets(c *console) (err error) {
 	if f.Definitions, err = readDefinitions(c, f.definitions); err != nil {
 		return err
 	}
-	for _, text := range f.dids {
-		definition, err := poll.ParseDID(text)
+	for _, argument := range f.dids {
+		definition, err := poll.ParseDID(argument)
 		if err != nil {
 			return usageErrorf("--did: %w", err)
 		}
@@ -190,8 +191,12 @@ func (f *pollFlags) summarize(c *console, status poll.Status) error {
 		_, err := io.WriteString(c.stderr, summary)
 		return err
 	}
-	if f.output != "" {
-		summary += strings.Join([]string{"Next:", program, "analyze", f.output}, " ") + "\n"
+	if f.output != "" && (status.Answers > 0 || f.ListenOnly) {
+		next := []string{"Next:", program, "analyze", f.output}
+		for _, path := range f.definitions {
+			next = append(next, "--define", path)
+		}
+		summary += text.Printable(strings.Join(next, " ")) + "\n"
 	}
 	return c.print(summary)
 }

@@ -7,23 +7,26 @@ import (
 	"github.com/actt-pcap/actt-pcap/dissector/obd"
 )
 
-// The two functions that make every frame that is ever sent.
+// continueToSend asks for all the rest of a long reply, without pauses.
+var continueToSend = []byte{0x30, 0, 0}
 
+// requestFrame and flowControlFrame make every frame that is ever sent.
 func (t *target) requestFrame(id can.ID) can.Frame {
 	request := t.Identifier.Request()
 	return t.frame(id, append([]byte{byte(len(request))}, request...))
 }
 
-// flowControlFrame asks for all the rest of a long reply, without pauses.
-func (t *target) flowControlFrame(id can.ID) can.Frame { return t.frame(id, []byte{0x30, 0, 0}) }
+func (t *target) flowControlFrame(id can.ID) can.Frame { return t.frame(id, continueToSend) }
 
 // frame adds the address byte, and the padding without which many ECUs stay silent.
 func (t *target) frame(id can.ID, payload []byte) can.Frame {
 	const padding = 0xCC
+	data := bytes.Repeat([]byte{padding}, can.MaxClassicLength)
 	if t.Addressed {
 		payload = append([]byte{t.Address}, payload...)
 	}
-	return can.Frame{ID: id, Data: append(payload, bytes.Repeat([]byte{padding}, can.MaxClassicLength-len(payload))...)}
+	copy(data, payload)
+	return can.Frame{ID: id, Data: data}
 }
 
 func isFunctional(id can.ID) bool { return id == obd.Functional11 || id == obd.Functional29 }

@@ -26,13 +26,13 @@ func Plan(ctx context.Context, port socketcan.Port, config Config) (string, erro
 		return "", err
 	}
 	r.checkBroadcasts()
-	if r.poller.err != nil {
-		return fmt.Sprintf("Nothing would be sent: poll would have %v.\n", r.poller.err), nil
-	}
 	return r.poller.plan(), nil
 }
 
 func (p *poller) plan() string {
+	if p.err != nil {
+		return fmt.Sprintf("Nothing would be sent: poll would have %v.\n", p.err)
+	}
 	var out strings.Builder
 	line := func(t *target, frame can.Frame, purpose string) {
 		switch {

@@ -48,7 +48,7 @@ type poller struct {
 	exchange *exchange
 
 	requests, answers int
-	heard             int // frames of others
+	heard             int // frames of others on the polled bus
 	nextRequest       time.Duration
 	unanswered        int // requests in a row
 	lastReply         time.Duration
@@ -87,9 +87,12 @@ func (p *poller) stop(err error) {
 	}
 }
 
-// hear takes a packet from the polled bus, and tells whether it is a reply to us.
+// hear takes a packet from any bus, and tells whether it is a reply to us.
 func (p *poller) hear(now time.Duration, packet *socketcan.Packet) (reply bool) {
+	polled := packet.Bus == 0
 	switch {
+	case !polled && (packet.Kind == socketcan.Error || p.watch.isOurs(packet.Data)):
+		return false
 	case packet.Kind == socketcan.Error:
 		if fault := packet.Fault(); fault != "" {
 			p.stop(fmt.Errorf("%w on a bus error: %s; %s", ErrStopped, fault, busAdvice))
@@ -101,12 +104,16 @@ func (p *poller) hear(now time.Duration, packet *socketcan.Packet) (reply bool) 
 		}
 		return false
 	}
-	p.heard++
-	// Even a frame that passes for a reply keeps us off its ID.
+	// Even a frame that passes for a reply keeps us off its ID, as does one on a bus
+	// that is only recorded, since a gateway may carry ours there.
 	if p.watch.hear(now, packet.Frame, now < listenTime) {
 		p.stop(fmt.Errorf("%w, as another tester is at work (heard %v); unplug it, "+
 			"or let it do the asking and record with --listen-only", ErrStopped, packet.Frame))
 	}
+	if !polled {
+		return false
+	}
+	p.heard++
 	return p.hearReply(now, packet.Frame)
 }
 

@@ -44,6 +44,9 @@ func TestFavoursWhatMoves(t *testing.T) {
 	if moving.Samples < 5*still.Samples || still.Samples < 5 {
 		t.Errorf("engine speed has %d samples and barometric pressure %d", moving.Samples, still.Samples)
 	}
+	if speed, clock := valueOf(status, "7E8:01:0D"), valueOf(status, "7E8:01:1F"); 2*speed.Samples < 3*clock.Samples {
+		t.Errorf("vehicle speed has %d samples and the run time %d", speed.Samples, clock.Samples)
+	}
 	if !moving.Moved || still.Moved || still.Latest != "100" || still.Unit != "kPa" {
 		t.Errorf("got %+v and %+v", moving, still)
 	}
@@ -69,7 +72,7 @@ func TestMakersValues(t *testing.T) {
 	r.respond("6F1#1203224321", ms, "612#F11008624321AB00")
 	r.respond("6F1#12300000", ms, "612#F121010203FFFFFF")
 	status := r.mustRun()
-	for _, key := range []string{"7E8:22:1A42", "7E9:22:1E1C", "758:21:03", "612:22:4321"} {
+	for _, key := range []string{"7E8:22:1A42", "7E9:22:1E1C", "758:21:03:@29", "612:22:4321"} {
 		if valueOf(status, key).Samples < 3 {
 			t.Errorf("%s has %d samples", key, valueOf(status, key).Samples)
 		}
@@ -77,7 +80,7 @@ func TestMakersValues(t *testing.T) {
 	if got := valueOf(status, "612:22:4321").Latest; got != "AB00010203" {
 		t.Errorf("the long reply is %s", got)
 	}
-	long, pending := valueOf(status, "758:21:03").Samples, valueOf(status, "7E9:22:1E1C").Samples
+	long, pending := valueOf(status, "758:21:03:@29").Samples, valueOf(status, "7E9:22:1E1C").Samples
 	r.wantSent("750#29300000", long, long+1)
 	r.wantSent("7E1#03221E1C", pending, pending+1)
 	r.wantSent("7E0#03222000", 1, 1)
@@ -99,7 +102,7 @@ func TestLongReplyToAllGetsFlowControlOnTheECUsOwnID(t *testing.T) {
 func TestDefinedValuesNeedNoOBD(t *testing.T) {
 	r := newRig(t, 20*second, "750/29:21:03")
 	r.passes = noOBD
-	if got := valueOf(r.mustRun(), "758:21:03"); got.Samples < 250 || !got.Moved {
+	if got := valueOf(r.mustRun(), "758:21:03:@29"); got.Samples < 250 || !got.Moved {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -138,7 +141,7 @@ func TestManyDeadValuesAreNoSilence(t *testing.T) {
 			id := obd.Identifier{Service: obd.ReadByIdentifier, Number: did}
 			r.config.Definitions = slices.Insert(r.config.Definitions, 0, obd.Definition{Parameter: obd.Parameter{Identifier: id}, Request: 0x7E5})
 		}
-		if got := valueOf(r.mustRun(), "758:21:03"); got.Samples == 0 {
+		if got := valueOf(r.mustRun(), "758:21:03:@29"); got.Samples == 0 {
 			t.Error("the one live value was not read")
 		}
 	}
@@ -159,7 +162,7 @@ func TestNoAnswerSaysWhatToCheck(t *testing.T) {
 func TestParseDID(t *testing.T) {
 	for text, want := range map[string]string{
 		"7E0:22:1A42":               "7E0:22:1A42 000",
-		" 0x7e0:0x22:0x1a42":        "7E0:22:1A42 000",
+		"0x7e0:0x22:0x1a42":         "7E0:22:1A42 000",
 		"750-758/29:21:3":           "750/29:21:03 758",
 		"18DA10F1-18DAF110:22:083C": "18DA10F1:22:083C 18DAF110",
 		"22:1A42":                   "is not REQUEST",

@@ -112,7 +112,7 @@ func (r *run) drain() error {
 
 func (r *run) hear(packet *socketcan.Packet) error {
 	r.frames++
-	reply := packet.Bus == 0 && r.poller.hear(r.port.Elapsed(), packet)
+	reply := r.poller.hear(r.port.Elapsed(), packet)
 	if packet.Kind == socketcan.Data && !reply && !packet.Own && !isOBDRequest(packet.ID) && !isOBDReply(packet.ID) {
 		r.broadcasts[packet.Bus]++
 	}

@@ -55,8 +55,6 @@ func TestRecordsEveryBusAndItsOwnRequests(t *testing.T) {
 	r, file := newRig(t, 6*second), new(disk)
 	r.config.Recording = file
 	r.buses = append(r.buses, socketcan.Interface{Name: "can1"})
-	// A tester on a bus that is only recorded is not in our way.
-	r.put(second, socketcan.Packet{Frame: can.Frame{Bus: 1, ID: 0x7DF, Data: []byte{2, 1, 0}}})
 	r.put(second, socketcan.Packet{Frame: can.Frame{Bus: 1, ID: 0x123, Flags: can.FD, Data: make([]byte, 64)}})
 	r.mustRun()
 	got, source := readBack(t, file.writes)

@@ -74,6 +74,24 @@ func TestNeverSendsOnAnIDThatItHears(t *testing.T) {
 	})
 }
 
+func TestHeedsTheBusBehindAGateway(t *testing.T) {
+	r := newRig(t, 20*second, "321:22:0001", "750/29:21:03")
+	r.buses = append(r.buses, socketcan.Interface{Name: "can1"})
+	inside := func(at time.Duration, kind socketcan.Kind, f can.Frame) {
+		f.Bus = 1
+		r.put(at, socketcan.Packet{Kind: kind, Frame: f})
+	}
+	r.onSend = func(sent can.Frame) { inside(r.now+ms, socketcan.Data, sent) }
+	inside(second, socketcan.Data, frame("321#00"))
+	inside(5*second, socketcan.Error, frame("040#0000000000000000"))
+	inside(15*second, socketcan.Data, frame("7DF#020902"))
+	_, err := r.run()
+	wantStopped(t, err, "another tester is at work (heard 7DF#020902)")
+	r.wantSent("321", 0, 0)
+	r.wantSent("750#2930", 5, 100)
+	r.wantQuiet("", 15*second, never)
+}
+
 func TestDiscoversOnlyThroughTheFunctionalIDs(t *testing.T) {
 	r := newRig(t, time.Minute)
 	r.passes = noOBD

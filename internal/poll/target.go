@@ -3,6 +3,8 @@ package poll
 import (
 	"bytes"
 	"fmt"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/actt-pcap/actt-pcap/can"
@@ -32,7 +34,10 @@ const (
 	// favour is how many times more often a value that always moves is asked than one that never does.
 	favour = 10
 	// memory is the share of activity that outlasts an answer.
-	memory = 0.75
+	memory = 0.9
+	// A step of this share of a value's range is full movement. A smaller one, which
+	// may be noise or a clock, counts as slight.
+	largeStep, slight = 0.005, 0.2
 	// attempts is how often something that has never answered is asked.
 	attempts = 3
 	// What has answered before rests twice as long after each miss, within these bounds.
@@ -57,12 +62,28 @@ func (t *target) String() string {
 
 // hit records an ECU's answer.
 func (t *target) hit(from can.ID, data []byte) {
-	t.activity *= memory
-	if before, known := t.latest[from]; known && !bytes.Equal(before, data) {
-		t.activity += 1 - memory
+	if before, known := t.latest[from]; known {
+		t.activity = max(t.activity*memory, t.movement(before, data))
 	}
 	t.latest[from] = append(t.latest[from][:0], data...)
 	t.answered, t.misses = true, 0
+}
+
+// movement is from 0 for the same answer to 1 for a large step.
+func (t *target) movement(before, after []byte) float64 {
+	if bytes.Equal(before, after) {
+		return 0
+	}
+	isLarge := func(v obd.Value) bool {
+		from, _ := v.Decode(before)
+		to, _ := v.Decode(after)
+		low, high := v.Range()
+		return math.Abs(to-from) > largeStep*(high-low)
+	}
+	if len(t.Values) == 0 || slices.ContainsFunc(t.Values, isLarge) {
+		return 1
+	}
+	return slight
 }
 
 // miss backs off after a request that brought no value.
@@ -102,10 +123,5 @@ func (s *schedule) pick(now time.Duration) *target {
 
 // any tells whether some target that is still asked meets the condition.
 func (s *schedule) any(condition func(*target) bool) bool {
-	for _, t := range s.targets {
-		if t.abandoned == "" && condition(t) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(s.targets, func(t *target) bool { return t.abandoned == "" && condition(t) })
 }

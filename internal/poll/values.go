@@ -47,6 +47,9 @@ type series struct {
 	different []string
 }
 
+// testerAddress ends a request ID whose ECUs reply on IDs of their own, so that keys need no address.
+const testerAddress = 0xF1
+
 // enoughAnswers is how many different answers count as movement, where there is no definition.
 const enoughAnswers = 10
 
@@ -91,6 +94,9 @@ func (v *values) list() []Value {
 
 func (s *series) describe() Value {
 	described := Value{Key: fmt.Sprintf("%v:%v", s.from, s.target.Identifier), Samples: s.samples}
+	if t := s.target; t.Addressed && byte(t.Request) != testerAddress {
+		described.Key += fmt.Sprintf(":@%02X", t.Address)
+	}
 	if s.value == nil {
 		const shown = 6
 		data := s.target.latest[s.from]

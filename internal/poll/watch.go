@@ -42,6 +42,28 @@ func (w *watch) hear(now time.Duration, frame can.Frame, listening bool) (tester
 	return w.pairs(now, frame.ID, frame.Data) || len(frame.Data) > 0 && w.pairs(now, frame.ID, frame.Data[1:])
 }
 
+// isOurs tells whether a payload can be a gateway's copy of what we sent, with or without an address byte.
+func (w *watch) isOurs(payload []byte) bool {
+	for skip := range min(len(payload), 2) {
+		id, isRead := readRequest(payload[skip:])
+		if isRead && w.asked[id] || len(w.asked) > 0 && bytes.HasPrefix(payload[skip:], continueToSend) {
+			return true
+		}
+	}
+	return false
+}
+
+// readRequest is what a padded single frame asks for, if it is one read.
+func readRequest(payload []byte) (obd.Identifier, bool) {
+	message := singleFrame(payload)
+	if message == nil {
+		return obd.Identifier{}, false
+	}
+	id, more, ok := identified(obd.Service(message[0]), message[1:])
+	padding := payload[1+len(message):]
+	return id, ok && len(more) == 0 && (len(padding) == 0 || bytes.Count(padding, padding[:1]) == len(padding))
+}
+
 // isRequest tells whether a message starts with a service of OBD-II, UDS or KWP2000.
 func isRequest(message []byte) bool {
 	return len(message) > 0 && (message[0] >= 0x01 && message[0] <= 0x3E || message[0] >= 0x81 && message[0] <= 0x87)
@@ -49,15 +71,11 @@ func isRequest(message []byte) bool {
 
 // pairs finds a tester on a maker's own IDs: a read request, and soon after it the reply on another ID.
 func (w *watch) pairs(now time.Duration, from can.ID, payload []byte) bool {
-	if message := singleFrame(payload); message != nil && isPadding(payload[1+len(message):]) {
-		// Service 01's three bytes are too common in broadcasts.
-		if id, rest, ok := identified(obd.Service(message[0]), message[1:]); ok && len(rest) == 0 && id.Service != obd.CurrentData {
-			w.suspect.id, w.suspect.what, w.suspect.at = from, id, now
-			return false
-		}
+	// Service 01's three bytes are too common in broadcasts.
+	if id, ok := readRequest(payload); ok && id.Service != obd.CurrentData {
+		w.suspect.id, w.suspect.what, w.suspect.at = from, id, now
+		return false
 	}
 	id, _, ok := echoed(opening(payload))
 	return ok && id == w.suspect.what && from != w.suspect.id && now-w.suspect.at < replyTimeout
 }
-
-func isPadding(rest []byte) bool { return len(rest) == 0 || bytes.Count(rest, rest[:1]) == len(rest) }

@@ -16,8 +16,6 @@ func (a fixed) times(b fixed) fixed { return a * b / one }
 
 func (a fixed) float() float64 { return float64(a) / one }
 
-func (a fixed) abs() fixed { return max(a, -a) }
-
 func (a fixed) within(low, high fixed) fixed { return min(max(a, low), high) }
 
 // steps is the whole number of steps that comes nearest.
@@ -59,7 +57,10 @@ func newDice(seed, part uint64) dice { return dice{rand.New(rand.NewPCG(seed, pa
 func (d dice) between(low, high fixed) fixed { return low + fixed(d.Int64N(int64(high-low)+1)) }
 
 // noise is most often near zero, and never beyond the peak.
-func (d dice) noise(peak fixed) fixed { return d.between(0, peak) - d.between(0, peak) }
+func (d dice) noise(peak fixed) fixed {
+	up, down := d.between(0, peak), d.between(0, peak)
+	return up - down
+}
 
 // delay is in whole microseconds, which every capture format can hold.
 func (d dice) delay(low, high time.Duration) time.Duration {
