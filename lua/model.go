@@ -15,8 +15,12 @@ import (
 func model(files []*dbc.File) record {
 	names := fieldNames{}
 	fields := names.takeSignals(files)
+	var buses list
 	var messages, diagnostics lines
 	for _, file := range byBus(files) {
+		if file.Bus != "" {
+			buses = append(buses, file.Bus)
+		}
 		for _, m := range file.Messages {
 			messages = append(messages, messageTable(file.Bus, m, fields))
 		}
@@ -24,7 +28,10 @@ func model(files []*dbc.File) record {
 			diagnostics = append(diagnostics, append(idEntries(file.Bus, d.ID), entry{"addressed", d.Addressed}))
 		}
 	}
-	return record{{"messages", messages}, {"diagnostics", diagnostics}, {"pids", pidTables(names)}, {"replies", replyTables(byBus(files), names)}}
+	return record{
+		{"buses", buses}, {"messages", messages}, {"diagnostics", diagnostics},
+		{"pids", pidTables(names)}, {"replies", replyTables(byBus(files), names)},
+	}
 }
 
 func idEntries(bus string, id can.ID) record {

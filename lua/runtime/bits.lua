@@ -16,7 +16,11 @@ local function unsigned_reader(field)
     local _, count = bits.span(field)
     local at, step = floor(field.low / 8) + 1, field.intel and 1 or -1
     local below, modulus = 2 ^ (field.low % 8), 2 ^ field.length
-    if count == 1 then
+    if count == 1 and field.length == 8 then
+        return function(bytes)
+            return bytes[at]
+        end
+    elseif count == 1 then
         return function(bytes)
             local value = bytes[at] / below % modulus
             return value - value % 1

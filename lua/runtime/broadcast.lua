@@ -1,4 +1,5 @@
 -- Dissects the frames of a message.
+local demand = require("demand")
 local integrity = require("integrity")
 local protocol = require("protocol")
 local signal = require("signal")
@@ -8,54 +9,90 @@ local broadcast = {}
 local message_field = protocol.field(ProtoField.string("actt.message", "Message"))
 local short_frame = protocol.expert("short_frame", "Frame is shorter than its message", "MALFORMED", "NOTE")
 
-local function set_columns(message, pinfo, bytes, fault)
-    local values = {}
+-- Gives what is to be shown of a message's frames.
+local function make_plan(message, pinfo, tree)
+    local plan = {
+        columns = demand.columns(pinfo), labels = demand.labels(tree),
+        heading = demand.field(tree, message_field, "actt.message"), signals = {},
+    }
     for _, s in ipairs(message.signals) do
-        if s.summary and signal.is_present(s, bytes) then
-            values[#values + 1] = signal.summary(s, bytes)
-        end
+        plan.signals[s] = demand.field(tree, s.proto_field, s.field) or nil
     end
-    pinfo.cols.protocol = "ACTT"
-    pinfo.cols.info = (fault and "[" .. fault.text .. "] " or "") .. message.name
-        .. (#values > 0 and ": " .. table.concat(values, ", ") or "")
+    plan.is_empty = not (plan.columns or plan.heading or next(plan.signals))
+    return plan
 end
 
-local function dissect(message, tvb, pinfo, root, bytes, bus)
-    local tree = root:add(protocol.proto, tvb())
-    local heading = tree:add(message_field, tvb(), message.name)
-    for _, line in ipairs(message.comment or {}) do
-        heading:add(line)
-    end
-    if #bytes < message.length then
-        tree:add_proto_expert_info(short_frame,
-            string.format("Frame has %d bytes, %s has %d", #bytes, message.name, message.length))
-    end
-    local shown_fault
-    for _, s in ipairs(message.signals) do
-        if signal.is_present(s, bytes) then
-            local fault = s.check and #bytes == message.length and s.check(bytes, pinfo, bus)
-            if fault then
-                signal.add(s, tree, tvb, 0, bytes):add_proto_expert_info(fault.expert, fault.text)
-                shown_fault = fault
-            elseif tree:referenced(s.proto_field) then
-                signal.add(s, tree, tvb, 0, bytes)
-            end
+-- Gives the faults by signal, or nil if there are none.
+local function find_faults(message, frame)
+    local checked, faults = message.checked, nil
+    for i = 1, frame.length == message.length and #checked or 0 do
+        local s = checked[i]
+        local fault = (not s.when or signal.is_present(s, frame)) and s.check(frame)
+        if fault then
+            faults = faults or {}
+            faults[s] = fault
         end
     end
-    if protocol.has_columns(pinfo) then
-        set_columns(message, pinfo, bytes, shown_fault)
+    return faults
+end
+
+local function set_columns(message, frame, faults)
+    local values, warnings = {}, ""
+    for _, s in ipairs(message.signals) do
+        if faults[s] then
+            warnings = warnings .. "[" .. faults[s].text .. "] "
+        elseif s.summary and signal.is_present(s, frame) then
+            values[#values + 1] = signal.summary(s, frame)
+        end
+    end
+    local columns = frame.pinfo.cols
+    columns.protocol = "ACTT"
+    columns.info = warnings .. message.name .. (#values > 0 and ": " .. table.concat(values, ", ") or "")
+end
+
+local function fill_tree(message, frame, tree, plan, faults)
+    if plan.heading then
+        signal.add_comment(tree:add(message_field, frame.tvb(), message.name), plan.labels and message.comment)
+    end
+    if frame.length < message.length then
+        tree:add_proto_expert_info(short_frame,
+            string.format("Frame has %d bytes, %s has %d", frame.length, message.name, message.length))
+    end
+    for _, s in ipairs(message.signals) do
+        if faults[s] then
+            signal.add(s, tree, frame, plan.labels):add_proto_expert_info(faults[s].expert, faults[s].text)
+        elseif plan.signals[s] and signal.is_present(s, frame) then
+            signal.add(s, tree, frame, plan.labels)
+        end
+    end
+end
+
+local NO_FAULTS = {}
+
+local function dissect(message, frame, root)
+    local steady = demand.is_steady(frame)
+    local plan = steady and message.plan or make_plan(message, frame.pinfo, root)
+    message.plan = steady and plan
+    local faults = find_faults(message, frame)
+    if plan.is_empty and not faults and frame.length >= message.length then
+        root:add(protocol.proto)
+        return true
+    end
+    fill_tree(message, frame, root:add(protocol.proto, frame.tvb()), plan, faults or NO_FAULTS)
+    if plan.columns then
+        set_columns(message, frame, faults or NO_FAULTS)
     end
     return true
 end
 
 -- Makes a message of the model a handler.
 function broadcast.prepare(message)
-    message.signals = message.signals or {}
+    message.signals, message.checked, message.dissect = message.signals or {}, {}, dissect
     for _, s in ipairs(message.signals) do
         signal.prepare(s)
-        s.check = integrity.check_for(s, message)
+        s.check = s.needs <= message.length and integrity.check_for(s, message)
+        message.checked[#message.checked + 1] = s.check and s or nil
     end
-    message.dissect = dissect
     return message
 end
 

@@ -83,7 +83,7 @@ function checksum.compile(formula)
     end
     local below, modulus = 2 ^ formula.shift, 2 ^ formula.width
     return function(bytes)
-        if #bytes < needs then
+        if bytes.length < needs then
             return nil
         end
         local value = starts[selector and selector(bytes) % #starts + 1 or 1]

@@ -56,13 +56,13 @@ local function request(message, tree, service)
 end
 
 local function add_values(message, tree, values, at, length, shown)
-    local bytes = {}
+    local bytes = {length = length, tvb = message.tvb, offset = at}
     for i = 1, length do
         bytes[i] = message.data:byte(at + i)
     end
     for _, value in ipairs(values) do
         if signal.is_present(value, bytes) then
-            signal.add(value, tree, message.tvb, at, bytes)
+            signal.add(value, tree, bytes, true)
             shown[#shown + 1] = signal.summary(value, bytes)
         end
     end
@@ -108,13 +108,13 @@ local function dissect_message(message, pinfo, root, tree)
     end
 end
 
-local function dissect(handler, tvb, pinfo, root, bytes, bus)
-    local offset = handler.addressed and 1 or 0
-    if #bytes <= offset then
+local function dissect(handler, bytes, root)
+    local tvb, pinfo, offset = bytes.tvb, bytes.pinfo, handler.addressed and 1 or 0
+    if bytes.length <= offset then
         return false
     end
     local key = handler.key .. (handler.addressed and bytes[1] ~= TESTER_ADDRESS and format(":@%02X", bytes[1]) or "")
-    local frame = isotp.add(tvb:raw(offset), bus .. " " .. key, pinfo)
+    local frame = isotp.add(tvb:raw(offset), bytes.bus .. " " .. key, pinfo)
     if not frame then
         return false
     end

@@ -21,8 +21,8 @@ end)
 
 local function checksum_check(s, read)
     local compute = checksum.compile(s.checksum)
-    return function(bytes)
-        local got, want = read(bytes), compute(bytes)
+    return function(frame)
+        local got, want = read(frame), compute(frame)
         if want and got ~= want then
             return {expert = bad_checksum, text = format("%s is 0x%02X, should be 0x%02X", s.name, got, want)}
         end
@@ -68,11 +68,12 @@ local function counter_check(s, read, cycle)
     counters[#counters + 1] = counter
     -- Without a cycle time, the last regular step tells how long one takes.
     local cycle_is_known = cycle > 0 and not s.when
-    return function(bytes, pinfo, bus)
-        if pinfo.visited then
+    return function(frame)
+        local pinfo, bus = frame.pinfo, frame.bus
+        if frame.visited then
             return counter.faults[pinfo.number]
         end
-        local raw, time, last, fault = read(bytes), pinfo.rel_ts, counter.last[bus], nil
+        local raw, time, last, fault = read(frame), pinfo.rel_ts, counter.last[bus], nil
         if not last then
             last = {cycle = cycle}
             counter.last[bus] = last
@@ -87,7 +88,7 @@ local function counter_check(s, read, cycle)
     end
 end
 
--- Makes a function(bytes, pinfo, bus) that gives a frame's fault as {expert, text}, or nil if there is none.
+-- Makes a function that gives a frame's fault as {expert, text}, or nil if there is none.
 -- There is no function for a signal that is neither a counter nor a checksum.
 function integrity.check_for(s, message)
     local read = bits.reader({low = s.bits.low, length = s.bits.length, intel = s.bits.intel})

@@ -1,19 +1,19 @@
 -- Finds each frame's handler by its ID and bus. A handler is a table of id, extended, bus and
--- dissect(handler, tvb, pinfo, tree, bytes, bus), which tells whether it took the frame.
+-- dissect(handler, frame, tree), which tells whether it took the frame.
 local broadcast = require("broadcast")
+local bus = require("bus")
 local diagnostics = require("diagnostics")
 local model = require("model")
 local protocol = require("protocol")
 
 local extended_flag = Field.new("can.flags.xtd")
 local remote_flag = Field.new("can.flags.rtr")
-local interface_name = Field.new("frame.interface_name")
 
 local unknown_bus = protocol.expert("unknown_bus",
     "Several buses have this ID, and the capture does not name this one: set the preference actt.bus",
     "UNDECODED", "WARN")
 
-local standard, extended, model_buses = {}, {}, {}
+local standard, extended = {}, {}
 
 local function add(handler)
     local by_id = handler.extended and extended or standard
@@ -22,9 +22,6 @@ local function add(handler)
         protocol.claim(handler.id, handler.extended)
     end
     table.insert(by_id[handler.id], handler)
-    if handler.bus then
-        model_buses[handler.bus] = true
-    end
 end
 
 for _, message in ipairs(model.messages or {}) do
@@ -39,66 +36,71 @@ for _, id in ipairs(diagnostics.standard_ids()) do
     end
 end
 
--- Until a capture shows one of the model's buses, its own names say nothing: it was recorded through another adapter.
-local chosen_bus, names_agree
-protocol.on_start(function()
-    chosen_bus, names_agree = protocol.proto.prefs.bus ~= "" and protocol.proto.prefs.bus or nil, false
-end)
-
-local function value_of(field)
-    local info = field()
+local function is_set(flag)
+    local info = flag()
     return info and info.value
 end
 
 local function handlers_of(id)
     if standard[id] and extended[id] then
-        return value_of(extended_flag) and extended[id] or standard[id]
+        return is_set(extended_flag) and extended[id] or standard[id]
     end
     return standard[id] or extended[id]
 end
 
-local function on_bus(handlers, bus)
+local function on_bus(handlers, name)
     for i = 1, #handlers do
-        if (handlers[i].bus or bus) == bus then
+        if (handlers[i].bus or name) == name then
             return handlers[i]
         end
     end
 end
 
--- Gives the handler, if any, and whether only the bus's name could choose it.
-local function choose(handlers, bus, length)
-    names_agree = names_agree or model_buses[bus]
-    if names_agree and bus ~= "" then
-        return on_bus(handlers, bus), false
-    elseif #handlers == 1 then
-        return handlers[1], false
-    end
+-- Gives the one handler that suits a frame's length, or nil. Diagnostics have no length, and read alike on every bus.
+local function by_length(handlers, length)
     local fitting
     for _, handler in ipairs(handlers) do
         if (handler.length or length) == length then
-            -- Diagnostics, which have no length, read alike on every bus.
             if fitting and (fitting.length or handler.length) and fitting.bus ~= handler.bus then
-                return nil, true
+                return nil
             end
             fitting = fitting or handler
         end
     end
-    return fitting, not fitting
+    return fitting
+end
+
+-- The frame at hand: its bytes, and its length, tvb, pinfo, bus and whether it was visited before.
+-- One table serves for all frames, since collecting garbage is most of Lua's cost.
+local frame = {offset = 0}
+
+local function load_frame(tvb, pinfo)
+    local raw = tvb:raw()
+    frame[1], frame[2], frame[3], frame[4], frame[5], frame[6], frame[7], frame[8] = raw:byte(1, 8)
+    for i = 9, #raw do
+        frame[i] = raw:byte(i)
+    end
+    frame.length, frame.tvb, frame.pinfo, frame.visited = #raw, tvb, pinfo, pinfo.visited
 end
 
 protocol.register(function(tvb, pinfo, tree)
     local handlers = handlers_of(pinfo.match_uint)
-    if not handlers or value_of(remote_flag) then
+    if not handlers or is_set(remote_flag) then
         return 0
     end
-    local bytes, bus = {tvb:raw():byte(1, -1)}, chosen_bus or value_of(interface_name) or ""
-    local handler, undecided = choose(handlers, bus, #bytes)
-    if undecided then
-        tree:add(protocol.proto, tvb()):add_proto_expert_info(unknown_bus)
-    elseif not (handler and handler:dissect(tvb, pinfo, tree, bytes, bus)) then
-        return 0
+    load_frame(tvb, pinfo)
+    local handler, names_apply = handlers[1]
+    frame.bus, names_apply = bus.current()
+    if names_apply then
+        handler = on_bus(handlers, frame.bus)
+    elseif #handlers > 1 then
+        handler = by_length(handlers, frame.length)
+        if not handler then
+            tree:add(protocol.proto, tvb()):add_proto_expert_info(unknown_bus)
+            return frame.length
+        end
     end
-    return #bytes
+    return handler and handler:dissect(frame, tree) and frame.length or 0
 end)
 
 return protocol

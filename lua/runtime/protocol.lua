@@ -63,9 +63,4 @@ function protocol.register(dissect)
     end
 end
 
--- Tells whether anybody reads the packet list's columns. Where there are none, Wireshark gives a placeholder.
-function protocol.has_columns(pinfo)
-    return tostring(pinfo.cols.protocol) ~= "(protocol)"
-end
-
 return protocol

@@ -1,4 +1,5 @@
 -- One value of the model as a Wireshark field: a broadcast signal, or a part of a diagnostic reply.
+-- Its "bytes" are an array that also has their length, their tvb, and their offset in that.
 local bits = require("bits")
 local protocol = require("protocol")
 
@@ -33,7 +34,6 @@ function signal.prepare(s)
     s.needs = s.first + s.count
     s.read = s.float and bits.float_reader(s.bits) or bits.reader(s.bits)
     s.read_wide = not s.float and s.bits.length > 32 and bits.wide_reader(s.bits)
-    s.exact = is_integer(s) and s.read_wide
     s.suffix = s.unit and " " .. s.unit or ""
     s.state_names = {}
     for _, state in ipairs(s.states or {}) do
@@ -57,7 +57,7 @@ end
 
 -- Tells whether a payload is long enough for the signal, and its multiplexers select it.
 function signal.is_present(s, bytes)
-    if #bytes < s.needs then
+    if bytes.length < s.needs then
         return false
     end
     for i = 1, s.when and #s.when or 0 do
@@ -68,27 +68,37 @@ function signal.is_present(s, bytes)
     return true
 end
 
--- Gives the physical value, its text with the unit, the raw value's text and the state's name, if it has one.
+local function physical(s, bytes)
+    if s.scale then
+        return (s.read(bytes) * s.scale + s.offset) / s.divisor
+    end
+    return (s.read_wide or s.read)(bytes)
+end
+
+-- Gives the state's name or the value with its unit, and the raw value.
 local function describe(s, bytes)
-    local raw = s.read(bytes)
-    local raw_text = s.read_wide and tostring(s.read_wide(bytes)) or format("%.10g", raw)
-    local value = s.scale and (raw * s.scale + s.offset) / s.divisor or s.exact and s.exact(bytes) or raw
-    return value, (s.exact and raw_text or format("%.10g", value)) .. s.suffix, raw_text, s.state_names[raw_text]
+    local raw = s.read_wide and tostring(s.read_wide(bytes)) or format("%.10g", s.read(bytes))
+    return s.state_names[raw] or (s.scale and format("%.10g", physical(s, bytes)) or raw) .. s.suffix, raw
 end
 
 -- Gives "name=value" for the Info column.
 function signal.summary(s, bytes)
-    local _, text, _, state = describe(s, bytes)
-    return s.name .. "=" .. (state or text)
+    return s.name .. "=" .. describe(s, bytes)
 end
 
--- Adds the signal to a tree and returns its item. The signal's bytes count from the offset in the tvb.
-function signal.add(s, tree, tvb, offset, bytes)
-    local value, text, raw_text, state = describe(s, bytes)
-    local item = tree:add(s.proto_field, tvb(offset + s.first, s.count), value)
-    item:set_text(format("%s: %s (raw %s)", s.name, state or text, raw_text))
-    for _, line in ipairs(s.comment or {}) do
-        item:add(line)
+-- Puts lines of text, if there are any, below an item.
+function signal.add_comment(item, lines)
+    for i = 1, lines and #lines or 0 do
+        item:add(lines[i])
+    end
+end
+
+-- Adds the signal to a tree and returns its item.
+function signal.add(s, tree, bytes, with_label)
+    local item = tree:add(s.proto_field, bytes.tvb(bytes.offset + s.first, s.count), physical(s, bytes))
+    if with_label then
+        item:set_text(format("%s: %s (raw %s)", s.name, describe(s, bytes)))
+        signal.add_comment(item, s.comment)
     end
     return item
 end
