@@ -3,5 +3,5 @@ std = "min"
 max_line_length = 120
 read_globals = {
     "ByteArray", "Dissector", "DissectorTable", "Field", "Int64", "Pref", "Proto", "ProtoExpert", "ProtoField",
-    "UInt64", "base", "bit", "expert", "get_version", "gui_enabled",
+    "UInt64", "base", "bit", "expert", "gui_enabled",
 }

@@ -1,7 +1,7 @@
 -- Dissects the frames of a message.
-local demand = require("demand")
 local integrity = require("integrity")
 local protocol = require("protocol")
+local query = require("query")
 local signal = require("signal")
 
 local broadcast = {}
@@ -9,14 +9,20 @@ local broadcast = {}
 local message_field = protocol.field(ProtoField.string("actt.message", "Message"))
 local short_frame = protocol.expert("short_frame", "Frame is shorter than its message", "MALFORMED", "NOTE")
 
--- Gives what is to be shown of a message's frames.
+local function is_read(tree, proto_field, name)
+    return tree:referenced(proto_field) and (not query.fields or query.fields[name])
+end
+
+-- Tells what anybody will read of a message's frame. Making the rest would take most of the time.
 local function make_plan(message, pinfo, tree)
     local plan = {
-        columns = demand.columns(pinfo), labels = demand.labels(tree),
-        heading = demand.field(tree, message_field, "actt.message"), signals = {},
+        columns = tostring(pinfo.cols.protocol) ~= "(protocol)", -- the placeholder where there are none
+        labels = tree.visible and not query.fields,
+        heading = is_read(tree, message_field, "actt.message"),
+        signals = {},
     }
     for _, s in ipairs(message.signals) do
-        plan.signals[s] = demand.field(tree, s.proto_field, s.field) or nil
+        plan.signals[s] = is_read(tree, s.proto_field, s.field) or nil
     end
     plan.is_empty = not (plan.columns or plan.heading or next(plan.signals))
     return plan
@@ -68,9 +74,11 @@ local function fill_tree(message, frame, tree, plan, faults)
 end
 
 local NO_FAULTS = {}
+local is_interactive = gui_enabled()
 
 local function dissect(message, frame, root)
-    local steady = demand.is_steady(frame)
+    -- Only in tshark's first pass can nobody ask for something else between two frames.
+    local steady = not is_interactive and not frame.visited
     local plan = steady and message.plan or make_plan(message, frame.pinfo, root)
     message.plan = steady and plan
     local faults = find_faults(message, frame)
@@ -88,10 +96,12 @@ end
 -- Makes a message of the model a handler.
 function broadcast.prepare(message)
     message.signals, message.checked, message.dissect = message.signals or {}, {}, dissect
+    message.unread = query.fields ~= nil
     for _, s in ipairs(message.signals) do
         signal.prepare(s)
         s.check = s.needs <= message.length and integrity.check_for(s, message)
         message.checked[#message.checked + 1] = s.check and s or nil
+        message.unread = message.unread and not query.fields[s.field]
     end
     return message
 end

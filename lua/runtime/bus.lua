@@ -47,4 +47,9 @@ function bus.current()
     return name, names_agree
 end
 
+-- Tells whether no further frame can change which names apply.
+function bus.is_settled()
+    return chosen or names_agree or not model.buses
+end
+
 return bus

@@ -1,4 +1,4 @@
--- Finds each frame's handler by its ID and bus. A handler is a table of id, extended, bus and
+-- Finds each frame's handler by its ID and bus. A handler is a table of id, extended, bus, unread and
 -- dissect(handler, frame, tree), which tells whether it took the frame.
 local broadcast = require("broadcast")
 local bus = require("bus")
@@ -18,10 +18,10 @@ local standard, extended = {}, {}
 local function add(handler)
     local by_id = handler.extended and extended or standard
     if not by_id[handler.id] then
-        by_id[handler.id] = {}
-        protocol.claim(handler.id, handler.extended)
+        by_id[handler.id] = {claim = protocol.claim(handler.id, handler.extended), unread = true}
     end
-    table.insert(by_id[handler.id], handler)
+    local handlers = by_id[handler.id]
+    handlers[#handlers + 1], handlers.unread = handler, handlers.unread and handler.unread
 end
 
 for _, message in ipairs(model.messages or {}) do
@@ -34,6 +34,20 @@ for _, id in ipairs(diagnostics.standard_ids()) do
     if not (id.extended and extended or standard)[id.id] then
         add(diagnostics.prepare(id))
     end
+end
+
+local has_released = false
+
+-- Keeps the frames of which nothing will be read from entering Lua at all.
+local function release_unread()
+    for _, by_id in ipairs({standard, extended}) do
+        for _, handlers in pairs(by_id) do
+            if handlers.unread then
+                protocol.release(handlers.claim)
+            end
+        end
+    end
+    has_released = true
 end
 
 local function is_set(flag)
@@ -91,6 +105,9 @@ protocol.register(function(tvb, pinfo, tree)
     load_frame(tvb, pinfo)
     local handler, names_apply = handlers[1]
     frame.bus, names_apply = bus.current()
+    if not has_released and bus.is_settled() then
+        release_unread()
+    end
     if names_apply then
         handler = on_bus(handlers, frame.bus)
     elseif #handlers > 1 then

@@ -3,9 +3,15 @@
 local protocol = {}
 
 local shared = rawget(_G, "actt_pcap")
+
+local function release(claim)
+    claim.table:remove(claim.id, shared.proto)
+    shared.claims[claim] = nil
+end
+
 if shared then
-    for _, claim in ipairs(shared.claims) do
-        claim.table:remove(claim.id, shared.proto)
+    for claim in pairs(shared.claims) do
+        release(claim)
     end
     for _, registered in ipairs({shared.proto.fields, shared.proto.experts}) do
         for key in pairs(registered) do
@@ -25,7 +31,7 @@ else
 end
 shared.claims = {}
 
-protocol.proto = shared.proto
+protocol.proto, protocol.release = shared.proto, release
 
 local fields, experts, starts = {}, {}, {}
 
@@ -46,11 +52,12 @@ function protocol.on_start(start)
     starts[#starts + 1] = start
 end
 
--- Asks for the frames of a CAN ID.
+-- Asks for the frames of a CAN ID, until the claim that it returns is released.
 function protocol.claim(id, extended)
-    local ids = DissectorTable.get(extended and "can.extended_id" or "can.id")
-    ids:add(id, shared.proto)
-    shared.claims[#shared.claims + 1] = {table = ids, id = id}
+    local claim = {table = DissectorTable.get(extended and "can.extended_id" or "can.id"), id = id}
+    claim.table:add(id, shared.proto)
+    shared.claims[claim] = true
+    return claim
 end
 
 -- Hands the fields and the dissector to Wireshark.
