@@ -112,12 +112,20 @@ func (t *tally) add(frames *trace.Trace, i int) bool { return t.addMany(frames, 
 func (t *tally) addMany(frames *trace.Trace, i, count int) bool {
 	first := t.count == 0 || frames.Times[i] < t.first.Time
 	if t.count += count; first {
-		t.first = Frame{Time: frames.Times[i]}
-		if frames.Numbers != nil {
-			t.first.Number = frames.Numbers[i]
-		}
+		t.first = frameAt(frames, i)
 	}
 	return first
+}
+
+func frameAt(frames *trace.Trace, i int) Frame {
+	f := Frame{Time: frames.Times[i]}
+	if frames.Numbers != nil {
+		f.Number = frames.Numbers[i]
+	}
+	if frames.Files != nil {
+		f.File = int(frames.Files[i])
+	}
+	return f
 }
 
 func (s *subject) add(check Check, status Status, signal *dbc.Signal, t tally, format string, args ...any) {

@@ -85,16 +85,18 @@ func mergeTimes(traces []*trace.Trace) *trace.Trace {
 	if len(traces) == 1 {
 		return traces[0]
 	}
-	all := &trace.Trace{}
+	var frames []Frame
 	for _, t := range traces {
-		all.Times, all.Numbers = append(all.Times, t.Times...), append(all.Numbers, t.Numbers...)
+		for i := range t.Len() {
+			frames = append(frames, frameAt(t, i))
+		}
 	}
-	order := make([]int, all.Len())
-	for i := range order {
-		order[i] = i
+	slices.SortStableFunc(frames, func(a, b Frame) int { return cmp.Compare(a.Time, b.Time) })
+	all := &trace.Trace{}
+	for _, f := range frames {
+		all.Times, all.Numbers, all.Files = append(all.Times, f.Time), append(all.Numbers, f.Number), append(all.Files, uint16(f.File))
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(all.Times[a], all.Times[b]) })
-	return all.Select(order)
+	return all
 }
 
 func (s *subject) checkPresence(frames *trace.Trace) {

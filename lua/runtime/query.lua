@@ -37,8 +37,8 @@ local function is_understood(option, value, fields)
         return add_signals(value, fields)
     end
     -- Another script could read any field.
-    local this_script = "lua_script:" .. debug.getinfo(1, "S").source:gsub("^@", "")
-    return option:find(HARMLESS_OPTIONS) or option == "T" and value == "fields" or option == "X" and value == this_script
+    local script = "lua_script:" .. debug.getinfo(1, "S").source:gsub("^@", "")
+    return option:find(HARMLESS_OPTIONS) or option == "T" and value == "fields" or option == "X" and value == script
 end
 
 local function named_fields(arguments)

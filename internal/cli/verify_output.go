@@ -1,0 +1,154 @@
+package cli
+
+import (
+	"encoding/json"
+	"encoding/xml"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/internal/text"
+	"github.com/actt-pcap/actt-pcap/verify"
+)
+
+// verdict is verify's report with what it takes to show it.
+type verdict struct {
+	report       verify.Report
+	files        []capture.File
+	severalBuses bool
+}
+
+// subject names a result's message or signal, with its bus where there is a choice.
+func (v verdict) subject(r verify.Result) string {
+	if v.severalBuses {
+		return r.Bus + " " + r.Subject()
+	}
+	return r.Subject()
+}
+
+// detail tells what was found and where.
+func (v verdict) detail(r verify.Result) string {
+	if r.Count == 0 {
+		return r.Detail
+	}
+	place := fmt.Sprint("frame ", r.First.Number)
+	if len(v.files) > 1 {
+		place += " of " + v.files[r.First.File].Name
+	}
+	return fmt.Sprintf("%s (%s, first at %s, %.3f s)", r.Detail, text.Count(r.Count, "frame"), place, r.First.Time)
+}
+
+// text ends with the failures, which then stay on the screen.
+func (v verdict) text() string {
+	var out strings.Builder
+	list := func(label string, results verify.Report) {
+		for _, r := range results {
+			fmt.Fprintf(&out, "%-11s %-9s %s\n", label, r.Check, text.Printable(v.subject(r)+": "+v.detail(r)))
+		}
+	}
+	unchecked, notes, failed := v.report.With(verify.Unchecked), v.report.With(verify.Note), v.report.With(verify.Failed)
+	list("not checked", unchecked)
+	list("note", notes)
+	list("FAILED", failed)
+	if out.Len() > 0 {
+		out.WriteString("\n")
+	}
+	fmt.Fprintf(&out, "%s passed, %d failed, %d not checked, %d ignored; %s\n", text.Count(len(v.report.With(verify.Passed)), "check"),
+		len(failed), len(unchecked), len(v.report.With(verify.Ignored)), text.Count(len(notes), "note"))
+	return out.String()
+}
+
+type jsonVerdict struct {
+	Format  int                   `json:"format"`
+	Passed  bool                  `json:"passed"`
+	Summary map[verify.Status]int `json:"summary"`
+	Results []jsonResult          `json:"results"`
+}
+
+type jsonResult struct {
+	Status     verify.Status `json:"status"`
+	Check      verify.Check  `json:"check"`
+	Bus        string        `json:"bus"`
+	ID         string        `json:"id"`
+	Message    string        `json:"message,omitempty"`
+	Signal     string        `json:"signal,omitempty"`
+	Detail     string        `json:"detail"`
+	Count      int           `json:"count,omitempty"`
+	File       string        `json:"file,omitempty"`
+	FirstFrame uint32        `json:"first_frame,omitempty"`
+	FirstTime  *float64      `json:"first_time,omitempty"`
+}
+
+func (v verdict) writeJSON(w io.Writer) error {
+	const formatVersion = 1
+	all := jsonVerdict{
+		Format: formatVersion, Passed: len(v.report.With(verify.Failed)) == 0 && !v.report.CheckedNothing(), Results: []jsonResult{},
+		Summary: map[verify.Status]int{verify.Passed: 0, verify.Failed: 0, verify.Note: 0, verify.Unchecked: 0, verify.Ignored: 0},
+	}
+	for _, r := range v.report {
+		result := jsonResult{Status: r.Status, Check: r.Check, Bus: r.Bus, ID: r.ID.String(), Message: r.Message, Signal: r.Signal, Detail: r.Detail}
+		if r.Count > 0 {
+			result.Count, result.File, result.FirstFrame, result.FirstTime = r.Count, v.files[r.First.File].Name, r.First.Number, &r.First.Time
+		}
+		all.Results = append(all.Results, result)
+		all.Summary[r.Status]++
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(all)
+}
+
+type junitSuite struct {
+	Name     string      `xml:"name,attr"`
+	Tests    int         `xml:"tests,attr"`
+	Failures int         `xml:"failures,attr"`
+	Errors   int         `xml:"errors,attr"`
+	Skipped  int         `xml:"skipped,attr"`
+	Cases    []junitCase `xml:"testcase"`
+}
+
+type junitCase struct {
+	Class   string        `xml:"classname,attr"`
+	Name    string        `xml:"name,attr"`
+	Failure *junitMessage `xml:"failure"`
+	Error   *junitMessage `xml:"error"`
+	Skipped *junitMessage `xml:"skipped"`
+	Output  string        `xml:"system-out,omitempty"`
+}
+
+type junitMessage struct {
+	Message string `xml:"message,attr"`
+}
+
+// writeJUnit makes a test case of each result. A note is one that passes, and has output.
+func (v verdict) writeJUnit(w io.Writer) error {
+	suite := junitSuite{Name: program + " verify"}
+	for _, r := range v.report {
+		c := junitCase{Class: text.Printable(v.subject(r)), Name: string(r.Check)}
+		switch detail := text.Printable(v.detail(r)); r.Status {
+		case verify.Failed:
+			c.Failure = &junitMessage{detail}
+			suite.Failures++
+		case verify.Unchecked, verify.Ignored:
+			c.Skipped = &junitMessage{string(r.Status) + ": " + detail}
+			suite.Skipped++
+		default:
+			c.Output = detail
+		}
+		suite.Cases = append(suite.Cases, c)
+	}
+	if v.report.CheckedNothing() {
+		suite.Cases = append(suite.Cases, junitCase{Class: suite.Name, Name: "any check", Error: &junitMessage{"nothing could be checked"}})
+		suite.Errors++
+	}
+	suite.Tests = len(suite.Cases)
+	content, err := xml.MarshalIndent(struct {
+		XMLName xml.Name   `xml:"testsuites"`
+		Suite   junitSuite `xml:"testsuite"`
+	}{Suite: suite}, "", "  ")
+	if err == nil {
+		_, err = fmt.Fprintf(w, "%s%s\n", xml.Header, content)
+	}
+	return err
+}
