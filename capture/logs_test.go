@@ -125,6 +125,10 @@ End TriggerBlock`,
 	},
 	"cabana":            {text: "time,addr,bus,data\n15.460,0x440,1,0x4000\n15.470,0x18daf110,0,0x", frames: "0s can1 440#4000; 10ms can0 18DAF110#"},
 	"cabana on the web": {text: "time,addr,bus,data\n15.46,291,0,0102", frames: "0s can0 123#0102"},
+	"python-can, through pandas": {
+		text:   "data,timestamp,arbitration_id,extended,remote,error,dlc\n//8=,1.79814844683337e+09,0x1,0.0,0,0,2.0\n#N/A,1,0x1,0,0,0,1\nEQ==,1798148447.0,0x1,0,0,0,1",
+		frames: "0s  001#FFFF; 166.63ms  001#11", skipped: "1 unreadable record", warning: "line 3: bad data",
+	},
 	"python-can, with an exponent": {
 		text:   "timestamp,arbitration_id,extended,remote,error,dlc,data\n5e-05,0x1,0,0,0,1,EQ==\n0.5,0x1,0,0,1,0,\n1.0,0x1,0,0,0,1,EQ==",
 		frames: "0s  001#11; 999.95ms  001#11", skipped: "1 error frame",
@@ -165,6 +169,7 @@ func TestLogsAsPeopleSaveThem(t *testing.T) {
 			"CR":          bytes.ReplaceAll(plain, []byte("\n"), []byte("\r")),
 			"blank lines": bytes.ReplaceAll(plain, []byte("\n"), []byte(" \n\n")),
 			"tabs":        bytes.ReplaceAll(plain, []byte(" "), []byte("\t")),
+			"pasted":      bytes.ReplaceAll(plain, []byte("  "), []byte(" \u00A0")),
 			"no last end": bytes.TrimSpace(plain),
 			"BOM":         append([]byte("\xEF\xBB\xBF"), plain...),
 			"UTF-16":      utf16,

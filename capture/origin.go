@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"sync/atomic"
+
+	"github.com/actt-pcap/actt-pcap/internal/scratch"
 )
 
 // origin is where an input's bytes come from: a file, which can be read again, or a pipe.
@@ -18,8 +20,8 @@ type origin struct {
 	size int64
 	// pipe is nil for a file.
 	pipe *pipe
-	// spooled tells that path is a temporary copy of a pipe.
-	spooled bool
+	// spooled is a copy of what was a pipe.
+	spooled *scratch.File
 	read    atomic.Int64
 }
 
@@ -71,6 +73,9 @@ func (o *origin) open(beforeWait func()) (io.ReadCloser, error) {
 		return counter{io.NopCloser(o.pipe), &o.read}, nil
 	}
 	o.read.Store(0)
+	if o.spooled != nil {
+		return counter{io.NopCloser(io.NewSectionReader(o.spooled, 0, o.size)), &o.read}, nil
+	}
 	file, err := os.Open(o.path)
 	if err != nil {
 		return nil, err
@@ -83,24 +88,24 @@ func (o *origin) spool() error {
 	if !o.isPipe() {
 		return nil
 	}
-	file, err := os.CreateTemp("", "actt-pcap-*")
-	if err == nil {
-		o.path, o.spooled = file.Name(), true
-		o.size, err = io.Copy(file, o.pipe)
-		o.pipe, err = nil, errors.Join(err, file.Close())
-	}
+	file, err := scratch.New()
 	if err != nil {
-		return fmt.Errorf("%s: cannot keep it in a temporary file: %w", o.name, err)
+		return err
+	}
+	o.size, err = io.Copy(file, o.pipe)
+	o.pipe, o.spooled = nil, &file
+	if err != nil {
+		return fmt.Errorf("%s: cannot copy it to a temporary file: %w", o.name, err)
 	}
 	return nil
 }
 
 func (o *origin) discard() error {
-	if !o.spooled {
+	if o.spooled == nil {
 		return nil
 	}
-	o.spooled = false
-	return os.Remove(o.path)
+	defer func() { o.spooled = nil }()
+	return o.spooled.Close()
 }
 
 type counter struct {

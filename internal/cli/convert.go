@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/capture"
 	"github.com/actt-pcap/actt-pcap/dissector"
 	"github.com/actt-pcap/actt-pcap/internal/atomicfile"
+	"github.com/actt-pcap/actt-pcap/internal/scratch"
 	"github.com/actt-pcap/actt-pcap/internal/text"
 )
 
@@ -69,7 +71,7 @@ func (job *conversion) run(c *console, paths []string) error {
 		return job.convert(c, paths)
 	}
 	// What follows needs the whole capture before it can write the first frame.
-	if hasPipe(c, paths) {
+	if hasPipe(c, paths) || slices.Contains(paths, "-") {
 		return job.convertKept(c, paths)
 	}
 	if err := job.survey(c, paths); err != nil {
@@ -101,19 +103,24 @@ func (job *conversion) check(paths []string) (err error) {
 
 // convertKept keeps what comes through a pipe in a temporary file, and converts that.
 func (job *conversion) convertKept(c *console, paths []string) error {
-	kept, err := os.CreateTemp("", program+"-*.pcapng")
+	kept, err := scratch.New()
 	if err != nil {
-		return fmt.Errorf("cannot keep the piped capture in a temporary file: %w", err)
+		return err
 	}
-	defer os.Remove(kept.Name())
+	defer kept.Close()
 	whole := conversion{in: job.withAllIDs(), out: captureOutput{format: capture.Pcapng}}
-	err = whole.in.read(c, paths, func(source *capture.Source) error { return whole.stream(source, kept) })
-	if err = errors.Join(err, kept.Close()); err != nil {
+	if err := whole.in.read(c, paths, func(source *capture.Source) error { return whole.stream(source, kept) }); err != nil {
 		return err
 	}
 	whole.noteLosses(c)
-	job.in.filter = capture.Filter{IDs: job.in.filter.IDs}
-	return job.run(c, []string{kept.Name()})
+	job.in.filter = capture.Filter{IDs: job.in.filter.IDs, KeepClock: true}
+	for _, pass := range []func(*console, []string) error{job.survey, job.convert} {
+		fromKept := &console{stdin: io.NewSectionReader(kept, 0, math.MaxInt64), stdout: c.stdout, stderr: c.stderr}
+		if err := pass(fromKept, []string{"-"}); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // withAllIDs is the input without --id, since a reply is told by its requests too.

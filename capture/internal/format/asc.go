@@ -43,6 +43,9 @@ func detectASC(text, _ []byte, report *Report) dialect {
 
 func (a *asc) parse(text []byte, r *row) (Skip, error) {
 	words := r.words(text)
+	if bytes.HasPrefix(text, []byte("//")) {
+		return ignored, nil
+	}
 	if len(words) < 2 {
 		return Unreadable, errFields
 	}

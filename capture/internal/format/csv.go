@@ -97,7 +97,7 @@ func (c *csv) findColumns(layout csvLayout, names []string) bool {
 	return true
 }
 
-// split cuts a line into cells, without their blanks and quotes.
+// split cuts a line into cells, without their blanks, their quotes and the ".0" that pandas adds.
 func (c *csv) split(text []byte) {
 	c.cells = c.cells[:0]
 	start, quoted := 0, false
@@ -110,7 +110,7 @@ func (c *csv) split(text []byte) {
 			if len(cell) > 1 && cell[0] == '"' && cell[len(cell)-1] == '"' {
 				cell = bytes.TrimSpace(cell[1 : len(cell)-1])
 			}
-			c.cells, start = append(c.cells, cell), at+1
+			c.cells, start = append(c.cells, bytes.TrimSuffix(cell, []byte(".0"))), at+1
 		}
 	}
 }

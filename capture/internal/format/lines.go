@@ -12,6 +12,8 @@ import (
 // maxLine is many times the longest line that a frame needs.
 const maxLine = 16 << 10
 
+var noBreakSpace = []byte("\u00A0")
+
 // line is a line of a text log, without its end.
 type line struct {
 	text   []byte
@@ -49,6 +51,9 @@ func newLines(in *bufio.Reader) *lines {
 // next is valid until the next call. The rest of a line that is too long comes as empty lines.
 func (l *lines) next() (line, error) {
 	if l.scanner.Scan() {
+		if bytes.Contains(l.current.text, noBreakSpace) { // as pasted from a web page
+			l.current.text = bytes.ReplaceAll(l.current.text, noBreakSpace, []byte(" "))
+		}
 		return l.current, nil
 	}
 	if err := l.scanner.Err(); err != nil {

@@ -71,7 +71,7 @@ func parseTime(word []byte, unit time.Duration) (int64, error) {
 // parseExponent reads a time such as Python's 5e-05.
 func parseExponent(word []byte, unit time.Duration) (int64, error) {
 	// A spreadsheet shows 1.79815E+15, and saves just that.
-	const spreadsheetDigits = 8
+	const spreadsheetDigits, exactFloat = 8, 1 << 53
 	e := bytes.IndexAny(word, "eE")
 	value, err := strconv.ParseFloat(string(bytes.Replace(word, []byte(","), []byte("."), 1)), 64)
 	value *= float64(unit)
@@ -80,6 +80,8 @@ func parseExponent(word []byte, unit time.Duration) (int64, error) {
 		return 0, errTime
 	case e <= spreadsheetDigits && value > float64(24*time.Hour):
 		return 0, errRoundedTime
+	case value > exactFloat:
+		return int64(math.Round(value/1e3)) * 1e3, nil // Its nanoseconds are noise.
 	}
 	return int64(math.Round(value)), nil
 }

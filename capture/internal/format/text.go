@@ -94,7 +94,7 @@ func (r *textReader) nextLine() (line, error) {
 // read parses a line into the row, or counts it as skipped.
 func (r *textReader) read(l line) (kept bool, err error) {
 	text := bytes.TrimSpace(l.text)
-	if len(text) == 0 || text[0] == '#' || bytes.HasPrefix(text, []byte("//")) {
+	if len(text) == 0 || isComment(text) {
 		if l.open && len(l.text) == 0 && r.cutAt == 0 {
 			r.cutAt = l.number
 		}
@@ -125,6 +125,15 @@ func (r *textReader) read(l line) (kept bool, err error) {
 		r.report.Skipped[skip]++
 	}
 	return false, nil
+}
+
+// isComment wants a blank after the mark, since a row can start with "#N/A" or with base64's "//".
+func isComment(text []byte) bool {
+	if text[0] != '#' && text[0] != '/' {
+		return false
+	}
+	rest := bytes.TrimLeft(text, "#/")
+	return len(rest) == 0 || rest[0] <= ' '
 }
 
 // isWhole reports whether a frame from a line with no end can be trusted not to have lost bytes.
