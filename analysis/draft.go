@@ -137,7 +137,7 @@ func (d *draft) selector() *dbc.Signal {
 // addPages moves the bits that depend on the selector into a part for each of its values.
 func (d *draft) addPages(selector *dbc.Signal) {
 	pages := mux.Pages(d.Trace, selector.Field)
-	paged := mux.Paged(d.Trace, d.Flips, pages, d.free, d.order)
+	paged := mux.Paged(d.Trace, selector.Field, d.free, d.order)
 	d.parts[0].Free = d.free.Without(paged)
 	// Bits that are known on one page are open on the others.
 	shared := bitset.Set{}

@@ -12,6 +12,8 @@ const (
 	// markerGapSteps the same in the largest steps that the values take.
 	minMarkerGap   = 8
 	markerGapSteps = 2
+	// minMarkerFrames is how long a fault or a start-up lasts at least.
+	minMarkerFrames = 3
 	// signEvidence is how many bits shorter the steps must be when read with a sign.
 	signEvidence = 4
 	// oneWayShare is the share of steps in one direction from which a number counts as an odometer.
@@ -39,7 +41,8 @@ func (f *Field) findMarkers(column *trace.Column, frames int) (found []uint64) {
 	}
 	ends := markers(f.Length)
 	half, allOnes := ends[1], ends[3]
-	var occurs [len(ends)]bool
+	var held [len(ends)]int
+	var jumpedTo [len(ends)]int64
 	middleGap, topGap := half, allOnes
 	largestStep, before, unused := int64(0), int64(-1), 64-f.Length
 	for i := range frames {
@@ -48,7 +51,12 @@ func (f *Field) findMarkers(column *trace.Column, frames int) (found []uint64) {
 			continue
 		}
 		if marker := slices.Index(ends[:], value); marker >= 0 {
-			occurs[marker] = true
+			held[marker]++
+			jump := half // at the start of the drive
+			if before >= 0 {
+				jump = abs((value - before) << unused >> unused)
+			}
+			jumpedTo[marker] = max(jumpedTo[marker], jump)
 			continue
 		}
 		middleGap, topGap = min(middleGap, abs(value-half)), min(topGap, allOnes-value)
@@ -63,7 +71,9 @@ func (f *Field) findMarkers(column *trace.Column, frames int) (found []uint64) {
 	for i, gap := range [len(ends)]int64{middleGap, middleGap, topGap, topGap} {
 		// Among a few states, only all ones is known to mean anything.
 		meaningful := f.Shape != States || ends[i] == allOnes
-		if occurs[i] && meaningful && gap > max(minMarkerGap, markerGapSteps*largestStep) {
+		// All ones for a moment, next to zero, is a signed number's -1.
+		blip := held[i] < minMarkerFrames && jumpedTo[i] <= largestStep
+		if held[i] > 0 && meaningful && !blip && gap > max(minMarkerGap, markerGapSteps*largestStep) {
 			found = append(found, uint64(ends[i]))
 		}
 	}

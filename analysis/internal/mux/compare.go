@@ -9,112 +9,76 @@ import (
 )
 
 const (
-	// calmerBy is how many times less a bit must flip within pages to count as paged.
+	// calmerBy is how many times less a bit must flip within pages than across them to count as paged.
 	calmerBy = 3
-	// minPagedBits keeps a copy of the selector, or a second counter, from passing for pages.
-	minPagedBits = 3
-	// maxChecksumBits is the most that an unrecognised checksum can account for.
-	maxChecksumBits = 16
-	// unmovedShare is how often the paged bits must stand still while others
-	// change, to show that they are no checksum. One of four bits does so one time in 16.
-	unmovedShare = 0.25
+	// calmRate is half the rate at which unrelated bits differ.
+	calmRate = 0.25
 )
 
-// comparison is how bits flip from frame to frame, and within pages.
+// comparison is how bits flip when the page turns, and within pages.
 type comparison struct {
-	pages         []Page
-	frames        int
-	flips         []int
-	moving        bitset.Set
-	paged, common bitset.Set // Bits that flip as often either way are in neither.
-	// saved is how many bits shorter the paged bits' flips are to write down by page.
-	saved float64
+	// visits has the first frame of each stay on a page, and pages the same frames by page.
+	visits         *trace.Trace
+	pages          []Page
+	across, within []int
+	moving         bitset.Set
+	paged, common  bitset.Set // Restless bits, which flip often either way, are in neither.
 }
 
-func compare(t *trace.Trace, flips []int, pages []Page, moving bitset.Set) comparison {
-	c := comparison{pages: pages, frames: t.Len(), flips: flips, moving: moving}
-	within := make([]int, len(flips))
-	for _, page := range pages {
-		for bit, count := range page.Trace.Flips() {
-			within[bit] += count
+func compare(t *trace.Trace, selector can.Field, moving bitset.Set) comparison {
+	column, firsts := t.Column(selector), []int{0}
+	for i := 1; i < t.Len(); i++ {
+		if column.Raw(i) != column.Raw(i-1) {
+			firsts = append(firsts, i)
 		}
 	}
-	// A bit that tells one page from the others flips twice in every cycle.
-	often := max(t.Len()/(len(pages)*maxDwell), 2*minVisits-1)
+	visits := t.Select(firsts)
+	c := comparison{visits: visits, pages: Pages(visits, selector), across: visits.Flips(), within: make([]int, 8*t.Length), moving: moving}
+	for _, page := range c.pages {
+		for bit, count := range page.Trace.Flips() {
+			c.within[bit] += count
+		}
+	}
 	for bit := range moving.All() {
-		switch {
-		case flips[bit] >= often && within[bit]*calmerBy < flips[bit]:
+		// A change in a common bit shows once across pages, and once within each of them.
+		switch across, within := c.across[bit], c.within[bit]; {
+		case across >= 2*minVisits && across > calmerBy*within:
 			c.paged.Add(bit)
-			c.saved += c.flipCost(flips[bit]) - c.flipCost(within[bit])
-		case flips[bit] < often || 4*flips[bit] < 3*within[bit]:
+		case across < 2*minVisits || across < within && float64(across) < calmRate*float64(visits.Len()):
 			c.common.Add(bit)
 		}
 	}
 	return c
 }
 
-// flipCost is the bits that it takes to say in which frames a bit flips. It is
-// capped at a half, since flipping in every frame is no calm.
-func (c comparison) flipCost(flips int) float64 {
-	if flips == 0 {
+// flipped is the bits in which a frame differs from the one before.
+func flipped(t *trace.Trace, frame int) (bits bitset.Set) {
+	for w, column := range t.Words {
+		bits[w] = column[frame] ^ column[frame-1]
+	}
+	return bits
+}
+
+// explained is how many bits it takes to write down a bit's flips at the turns, which the pages make needless.
+func (c comparison) explained(bit int) float64 {
+	if c.across[bit] == 0 {
 		return 0
 	}
-	share := min(float64(flips)/float64(c.frames), 0.5)
-	return -float64(c.frames) * (share*math.Log2(share) + (1-share)*math.Log2(1-share))
+	share := min(float64(c.across[bit])/float64(c.visits.Len()), 0.5) // Flipping at every turn is no calm.
+	return -float64(c.visits.Len()) * (share*math.Log2(share) + (1-share)*math.Log2(1-share))
 }
 
-func (c comparison) costOf(bits bitset.Set) (cost float64) {
-	for bit := range bits.All() {
-		cost += c.flipCost(c.flips[bit])
-	}
-	return cost
-}
-
-// convincing reports whether the paged bits hold signals. A checksum over a
-// counter also depends on the page, but it moves whenever the rest does.
-func (c comparison) convincing() bool {
-	if count := c.paged.Len(); count < minPagedBits || count > maxChecksumBits {
-		return count >= minPagedBits
-	}
-	rest := c.moving.Without(c.paged)
-	var restMoved, unmoved, movedAlone int
-	for _, page := range c.pages {
-		for i := 1; i < page.Trace.Len(); i++ {
-			pagedMoves, restMoves := moves(page.Trace, i, c.paged), moves(page.Trace, i, rest)
-			switch {
-			case restMoves && !pagedMoves:
-				unmoved++
-				restMoved++
-			case restMoves:
-				restMoved++
-			case pagedMoves:
-				movedAlone++
-			}
-		}
-	}
-	return unmoved >= minVisits && float64(unmoved) > unmovedShare*float64(restMoved) || movedAlone >= minVisits
-}
-
-func moves(t *trace.Trace, frame int, bits bitset.Set) bool {
-	for w, column := range t.Words {
-		if (column[frame]^column[frame-1])&bits[w] != 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// region adds to the paged bits those that tell nothing themselves. A noisy low
+// region adds to the paged bits those that tell nothing themselves. A restless
 // bit goes with the bit above it, and a constant one with its byte.
 func (c comparison) region(free bitset.Set, order can.ByteOrder) bitset.Set {
-	region, length := c.paged, len(c.flips)/8
+	region, length := c.paged, len(c.across)/8
 	abovePaged := true
 	for i := range length {
 		index := i
 		if order == can.Intel {
 			index = length - 1 - i
 		}
-		inByte := bitset.Of(can.Field{Start: 8 * index, Length: 8, Order: can.Intel}).And(free)
+		inByte := bitset.Of(byteAt(index))
 		hasCommon := inByte.And(c.common).Len() > 0
 		if hasPaged := inByte.And(c.paged).Len() > 0; hasPaged != hasCommon {
 			abovePaged = hasPaged
@@ -131,3 +95,5 @@ func (c comparison) region(free bitset.Set, order can.ByteOrder) bitset.Set {
 	}
 	return region
 }
+
+func byteAt(index int) can.Field { return can.Field{Start: 8 * index, Length: 8, Order: can.Intel} }

@@ -21,8 +21,6 @@ const (
 	sampleFrames = 1024
 	// minVisits is how often the average page must come to show what stays the same in it.
 	minVisits = 4
-	// pageCost is in bits. Between selectors that explain the same, it picks the one with fewer pages.
-	pageCost = 8
 )
 
 // Page is the frames in which the selector has one value.
@@ -39,23 +37,31 @@ func Find(t *trace.Trace, free bitset.Set, counters []can.Field) (selector can.F
 	free = free.And(bitset.Moving(flips))
 	best := 0.0
 	for _, candidate := range append(regularFields(sample, flips, free), counters...) {
-		pages := Pages(sample, candidate)
-		if len(pages) < 2 || len(pages) > maxPages || len(pages)*minVisits > sample.Len() {
+		c, counts := compare(sample, candidate, free.Without(bitset.Of(candidate))), slices.Contains(counters, candidate)
+		if !recur(c.pages, c.visits) || !c.convincing(counts) {
 			continue
 		}
-		c := compare(sample, flips, pages, free.Without(bitset.Of(candidate)))
-		if !c.convincing() {
-			continue
-		}
-		// The selector's own bits are explained too, and its values usually count from 0 or 1.
-		highest := pages[len(pages)-1].Value
-		score := c.saved + c.costOf(bitset.Of(candidate).And(free)) - pageCost*float64(len(pages)) - float64(highest)
-		if score > best {
+		if score := c.score(candidate, counts); score > best {
 			selector, found, best = candidate, true, score
 		}
 	}
 	// A selector that takes many more values elsewhere in the drive is something else.
 	return selector, found && distinct(t, selector) <= maxPages
+}
+
+// recur reports whether the pages keep coming, which the values of a number that drifts do not.
+func recur(pages []Page, t *trace.Trace) bool {
+	if len(pages) < 2 || len(pages) > maxPages || len(pages)*minVisits > t.Len() {
+		return false
+	}
+	early, late := t.Times[t.Len()/minVisits], t.Times[t.Len()-1-t.Len()/minVisits]
+	lasting := 0
+	for _, page := range pages {
+		if times := page.Trace.Times; times[0] <= early && times[len(times)-1] >= late {
+			lasting++
+		}
+	}
+	return lasting >= 2 && 4*lasting >= 3*len(pages)
 }
 
 // middle is a run of frames that avoids the start-up, if the trace is long enough.
@@ -87,6 +93,6 @@ func Pages(t *trace.Trace, selector can.Field) []Page {
 }
 
 // Paged is those of the free bits whose meaning depends on the page. The others are common to all pages.
-func Paged(t *trace.Trace, flips []int, pages []Page, free bitset.Set, order can.ByteOrder) bitset.Set {
-	return compare(t, flips, pages, free.And(bitset.Moving(flips))).region(free, order)
+func Paged(t *trace.Trace, selector can.Field, free bitset.Set, order can.ByteOrder) bitset.Set {
+	return compare(t, selector, free.And(bitset.Moving(t.Flips()))).region(free, order)
 }

@@ -28,7 +28,7 @@ func regularFields(t *trace.Trace, flips []int, moving bitset.Set) (fields []can
 			}
 			changes = max(changes, flips[high])
 			field := can.Field{Start: low, Length: high - low + 1, Order: can.Intel}
-			if changes*maxDwell >= t.Len() && regular(t, field) {
+			if changes*maxDwell >= t.Len() && (ascends(t, field) || regular(t, field)) {
 				fields = append(fields, field)
 			}
 		}
@@ -64,4 +64,18 @@ func regular(t *trace.Trace, field can.Field) bool {
 		recent, dwell = [2]uint8{recent[1], value}, 0
 	}
 	return tried >= len(expected) && float64(foretold) >= minRegularity*float64(tried)
+}
+
+// ascends reports whether the field counts up and starts again, however many frames the log has dropped.
+func ascends(t *trace.Trace, field can.Field) bool {
+	column := t.Column(field)
+	byOne, falls := 0, 0
+	for i := 1; i < t.Len(); i++ {
+		if value, before := column.Raw(i), column.Raw(i-1); value == before+1 {
+			byOne++
+		} else if value < before {
+			falls++
+		}
+	}
+	return falls >= minVisits && byOne > 2*falls
 }

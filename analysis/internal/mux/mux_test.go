@@ -1,0 +1,74 @@
+package mux
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+func frames(length, count int, fill func(i int, payload []byte) (sent bool)) *trace.Trace {
+	t := trace.New(1, length)
+	for i := range count {
+		if payload := make([]byte, length); fill(i, payload) {
+			t.Append(float64(i), payload)
+		}
+	}
+	return t
+}
+
+func wave(i int, period float64) uint64 { return uint64(30000 + 9000*math.Sin(float64(i)/period)) }
+
+func TestRandomPagesAreFound(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for round := range 36 {
+		length, bits := []int{8, 8, 32}[round%3], 1+random.IntN(4)
+		pages, dwell, dropped := 1<<(bits-1)+1+random.IntN(1<<(bits-1)), 1+random.IntN(2)*random.IntN(5), 0.02*float64(round%2)
+		selector := can.Field{Start: 8*(length-1)*random.IntN(2) + random.IntN(9-bits), Length: bits, Order: can.Intel}
+		paged, common := can.Field{Start: 8, Length: 16, Order: can.Intel}, can.Field{Start: 32, Length: 16, Order: can.Intel}
+		offsets := random.Perm(1 << 14)
+		all := frames(length, 2000, func(i int, payload []byte) bool {
+			page := i / dwell % pages
+			selector.Put(payload, uint64(page))
+			paged.Put(payload, wave(i, 4000+900*float64(page))+uint64(offsets[page])*3)
+			common.Put(payload, wave(i, 500))
+			return random.Float64() >= dropped
+		})
+		got, found := Find(all, bitset.Payload(length), nil)
+		if !found || got != selector {
+			t.Errorf("round %d: selector is %v (%t), want %v with %d pages of %d frames", round, got, found, selector, pages, dwell)
+			continue
+		}
+		region := Paged(all, got, bitset.Payload(length).Without(bitset.Of(got)), can.Intel)
+		if bitset.Of(paged).Without(region).Len() > 0 || bitset.Of(common).And(region).Len() > 0 {
+			t.Errorf("round %d: the paged bits are %X", round, region)
+		}
+	}
+}
+
+func TestPlainMessagesHaveNoSelector(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	counter := can.Field{Start: 48, Length: 4, Order: can.Intel}
+	number := can.Field{Start: 0, Length: 32, Order: can.Intel}
+	secret := random.Perm(256)
+	for name, fill := range map[string]func(int, []byte){
+		"noise":                  func(_ int, payload []byte) { number.Put(payload, random.Uint64()) },
+		"a number around zero":   func(_ int, payload []byte) { number.Put(payload, uint64(int64(3*random.NormFloat64()))) },
+		"a smooth number":        func(i int, payload []byte) { number.Put(payload, wave(i, 200)) },
+		"a clock":                func(i int, payload []byte) { number.Put(payload, uint64(1000*i)) },
+		"a lamp that blinks":     func(i int, payload []byte) { payload[0] = byte(i / 5 % 2 * 3) },
+		"an unheard-of checksum": func(i int, payload []byte) { payload[0], payload[7] = byte(i/70), byte(secret[(i/70*31+i%16*16)%256]) },
+	} {
+		all := frames(8, 3000, func(i int, payload []byte) bool {
+			counter.Put(payload, uint64(i))
+			fill(i, payload)
+			return true
+		})
+		if got, found := Find(all, bitset.Payload(8).Without(bitset.Of(counter)), []can.Field{counter}); found {
+			t.Errorf("%s has the selector %v", name, got)
+		}
+	}
+}
