@@ -16,7 +16,25 @@ func (d *draft) addSignals() {
 			d.Signals = append(d.Signals, signal)
 		}
 	}
+	for _, signal := range d.Signals {
+		if !signal.Known {
+			signal.Model.Field = inOrder(signal.Model.Field, d.order)
+		}
+	}
 	d.countBits()
+}
+
+// inOrder describes a field that lies within one byte in the byte order of its neighbours.
+func inOrder(field can.Field, order can.ByteOrder) can.Field {
+	if first, end := field.Bytes(); end-first > 1 {
+		return field
+	}
+	start := field.Bit(0)
+	if order == can.Motorola {
+		start = field.Bit(field.Length - 1)
+	}
+	field.Start, field.Order = start, order
+	return field
 }
 
 func (d *draft) signalsOf(p *part) (signals []*Signal) {
@@ -47,7 +65,9 @@ func (d *draft) signalsOf(p *part) (signals []*Signal) {
 	}
 	if p.when != nil {
 		for _, field := range runsAround(bitset.Moving(d.Flips), open, d.Trace.Length) {
-			signals = append(signals, pageConstantSignal(p.Trace, inOrder(field, d.order)))
+			if column := p.Trace.Column(field); column.Raw(0) != 0 { // Zeros only fill the page up.
+				signals = append(signals, pageConstantSignal(p.Trace, field))
+			}
 		}
 	}
 	return signals

@@ -72,32 +72,17 @@ func (d *draft) whole() layout.Message {
 // cut splits the message into its parts, and those into fields.
 func (d *draft) cut(order can.ByteOrder) {
 	d.order = order
-	for _, signal := range d.Signals {
-		if !signal.Known {
-			signal.Model.Field = inOrder(signal.Model.Field, order)
-		}
-	}
 	selector := d.selector()
 	d.parts = []*part{{Message: d.whole()}}
 	if selector != nil {
 		d.addPages(selector)
 	}
 	for _, p := range d.parts {
-		p.fields = layout.Learn(p.Message, order)
+		p.fields = layout.Learn(p.Message, d.order)
+		if len(p.fields) > 0 {
+			d.order = p.fields[0].Order // A message keeps to one order, even against its bus.
+		}
 	}
-}
-
-// inOrder describes a field that lies within one byte in the byte order of its neighbours.
-func inOrder(field can.Field, order can.ByteOrder) can.Field {
-	if first, end := field.Bytes(); end-first > 1 {
-		return field
-	}
-	start := field.Bit(0)
-	if order == can.Motorola {
-		start = field.Bit(field.Length - 1)
-	}
-	field.Start, field.Order = start, order
-	return field
 }
 
 // selector is the signal that multiplexes the message, or nil.
@@ -129,9 +114,19 @@ func (d *draft) selector() *dbc.Signal {
 	if at >= 0 {
 		d.Signals = slices.Delete(d.Signals, at, at+1)
 	}
-	signal := selectorSignal(d.Trace, inOrder(field, d.order))
+	// Pages that this drive did not show must not pass for those that it did.
+	zeros := d.free.Without(bitset.Moving(d.Flips)).Without(d.firstOnes())
+	signal := selectorSignal(d.Trace, layout.Field{Field: field, Shape: layout.Number}.Widened(zeros))
 	d.add(signal)
 	return signal.Model
+}
+
+// firstOnes is the bits that are set in the first frame.
+func (d *draft) firstOnes() (ones bitset.Set) {
+	for w, column := range d.Trace.Words {
+		ones[w] = column[0]
+	}
+	return ones
 }
 
 // addPages moves the bits that depend on the selector into a part for each of its values.

@@ -12,8 +12,8 @@ const (
 	// carryShare is how often the byte below moves against a step of one in the
 	// byte above, if both are one number. Between strangers it is a half.
 	carryShare = 0.9
-	// convincingCarries is in bits. Chance gives as much at one byte edge in a thousand.
-	convincingCarries = 10
+	// convincingCarries is in bits. Chance gives as much at one byte edge in 30.
+	convincingCarries = 5
 )
 
 // Vote is how much a message speaks for Intel order, or against it if negative.
@@ -53,16 +53,17 @@ func (s *sample) carries(order can.ByteOrder) (evidence float64) {
 	return evidence
 }
 
-// carriesInto weighs the steps in which both bits flip and the bit above them
-// does not: in a carry the two flip in opposite directions.
+// carriesInto weighs the steps in which the bits above an edge move by one and
+// the bit below it flips: in a carry, that bit goes the other way.
 func (s *sample) carriesInto(upperBit, lowerBit int) (evidence float64) {
 	upper := s.frames.Column(can.Field{Start: upperBit, Length: 2, Order: can.Intel})
 	lower := s.frames.Column(can.Field{Start: lowerBit, Length: 1})
 	for i := 1; i < s.frames.Len(); i++ {
-		if !s.steps.has(i) || upper.Raw(i)^upper.Raw(i-1) != 1 || lower.Raw(i) == lower.Raw(i-1) {
+		step := (upper.Raw(i) - upper.Raw(i-1)) % 4
+		if !s.steps.has(i) || step%2 == 0 || lower.Raw(i) == lower.Raw(i-1) {
 			continue
 		}
-		if upper.Raw(i)&1 != lower.Raw(i) {
+		if rose, lowerFell := step == 1, lower.Raw(i) == 0; rose == lowerFell {
 			evidence += math.Log2(2 * carryShare)
 		} else {
 			evidence += math.Log2(2 * (1 - carryShare))

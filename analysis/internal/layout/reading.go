@@ -10,6 +10,7 @@ import (
 const (
 	// minMarkerGap is the least distance of a marker from every value, and
 	// markerGapSteps the same in the largest steps that the values take.
+	// A quarter of the range is enough in any case.
 	minMarkerGap   = 8
 	markerGapSteps = 2
 	// minMarkerFrames is how long a fault or a start-up lasts at least.
@@ -65,15 +66,15 @@ func (f *Field) findMarkers(column *trace.Column, frames int) (found []uint64) {
 		}
 		before = value
 	}
-	if before < 0 {
-		return nil
+	if before < 0 || topGap == allOnes {
+		return nil // Nothing but zero shows that this is a number.
 	}
 	for i, gap := range [len(ends)]int64{middleGap, middleGap, topGap, topGap} {
 		// Among a few states, only all ones is known to mean anything.
 		meaningful := f.Shape != States || ends[i] == allOnes
 		// All ones for a moment, next to zero, is a signed number's -1.
 		blip := held[i] < minMarkerFrames && jumpedTo[i] <= largestStep
-		if held[i] > 0 && meaningful && !blip && gap > max(minMarkerGap, markerGapSteps*largestStep) {
+		if held[i] > 0 && meaningful && !blip && gap > max(minMarkerGap, min(markerGapSteps*largestStep, half/2)) {
 			found = append(found, uint64(ends[i]))
 		}
 	}

@@ -13,6 +13,8 @@ const (
 	// maxChecksumBytes is the most that an unrecognised checksum, or one signal
 	// that goes through a cycle of states, can account for.
 	maxChecksumBytes = 2
+	// minJumpBits is by how much more than its own steps some byte must jump when the page turns.
+	minJumpBits = 1.5
 	// habitBonus favours a selector for each thing that makers' selectors do:
 	// it counts, is in the first byte, leaves no values out, has its byte to itself.
 	habitBonus = 1.25
@@ -21,7 +23,7 @@ const (
 // convincing reports whether the paged bits hold signals of their own.
 func (c comparison) convincing(counts bool) bool {
 	bytes := c.pagedBytes()
-	if c.paged.Len() < minPagedBits || !c.smootherByPage(bytes) {
+	if !c.smootherByPage(bytes) {
 		return false
 	}
 	if counts && len(bytes) == 1 {
@@ -43,24 +45,24 @@ func (c comparison) pagedBytes() (bytes []int) {
 // bits that go round in a cycle too, but its next value follows from the last two.
 func (c comparison) smootherByPage(bytes []int) bool {
 	size := func(step uint64) int { return bits.Len8(uint8(max(int8(step), -int8(step)))) }
-	inTurn, byPage := 0, 0
+	inTurn, byPage, largestGain := 0, 0, 0
 	for _, index := range bytes {
 		column := c.visits.Column(byteAt(index))
-		plain, steady := 0, 0
+		plain, steady, paged := 0, 0, 0
 		for i := 2; i < c.visits.Len(); i++ {
 			step := column.Raw(i) - column.Raw(i-1)
 			plain += size(step)
 			steady += size(step - (column.Raw(i-1) - column.Raw(i-2)))
 		}
-		inTurn += min(plain, steady)
 		for _, page := range c.pages {
 			column := page.Trace.Column(byteAt(index))
 			for i := 1; i < page.Trace.Len(); i++ {
-				byPage += size(column.Raw(i) - column.Raw(i-1))
+				paged += size(column.Raw(i) - column.Raw(i-1))
 			}
 		}
+		inTurn, byPage, largestGain = inTurn+min(plain, steady), byPage+paged, max(largestGain, min(plain, steady)-paged)
 	}
-	return 2*byPage < inTurn
+	return 2*byPage < inTurn && float64(largestGain) > minJumpBits*float64(c.visits.Len())
 }
 
 // moveByThemselves reports whether the paged bits change within pages, and not as

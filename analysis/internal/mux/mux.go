@@ -21,6 +21,8 @@ const (
 	sampleFrames = 1024
 	// minVisits is how often the average page must come to show what stays the same in it.
 	minVisits = 4
+	// lastingShare is the frames that must be on pages that come from start to end. A few may belong to the start-up.
+	lastingShare = 0.9
 )
 
 // Page is the frames in which the selector has one value.
@@ -38,11 +40,9 @@ func Find(t *trace.Trace, free bitset.Set, counters []can.Field) (selector can.F
 	best := 0.0
 	for _, candidate := range append(regularFields(sample, flips, free), counters...) {
 		c, counts := compare(sample, candidate, free.Without(bitset.Of(candidate))), slices.Contains(counters, candidate)
-		if !recur(c.pages, c.visits) || !c.convincing(counts) {
-			continue
-		}
-		if score := c.score(candidate, counts); score > best {
-			selector, found, best = candidate, true, score
+		// If the best reading does not convince, a poorer one must not slip in for it.
+		if score := c.score(candidate, counts); score > best && c.paged.Len() >= minPagedBits && recur(c.pages, c.visits) {
+			selector, found, best = candidate, c.convincing(counts), score
 		}
 	}
 	// A selector that takes many more values elsewhere in the drive is something else.
@@ -55,13 +55,14 @@ func recur(pages []Page, t *trace.Trace) bool {
 		return false
 	}
 	early, late := t.Times[t.Len()/minVisits], t.Times[t.Len()-1-t.Len()/minVisits]
-	lasting := 0
+	lasting, frames := 0, 0
 	for _, page := range pages {
 		if times := page.Trace.Times; times[0] <= early && times[len(times)-1] >= late {
 			lasting++
+			frames += len(times)
 		}
 	}
-	return lasting >= 2 && 4*lasting >= 3*len(pages)
+	return lasting >= 2 && float64(frames) >= lastingShare*float64(t.Len())
 }
 
 // middle is a run of frames that avoids the start-up, if the trace is long enough.

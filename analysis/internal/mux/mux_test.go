@@ -25,7 +25,8 @@ func wave(i int, period float64) uint64 { return uint64(30000 + 9000*math.Sin(fl
 func TestRandomPagesAreFound(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for round := range 36 {
-		length, bits := []int{8, 8, 32}[round%3], 1+random.IntN(4)
+		// With only two pages, any bit that tells them apart would do as the selector.
+		length, bits := []int{8, 8, 32}[round%3], 2+random.IntN(3)
 		pages, dwell, dropped := 1<<(bits-1)+1+random.IntN(1<<(bits-1)), 1+random.IntN(2)*random.IntN(5), 0.02*float64(round%2)
 		selector := can.Field{Start: 8*(length-1)*random.IntN(2) + random.IntN(9-bits), Length: bits, Order: can.Intel}
 		paged, common := can.Field{Start: 8, Length: 16, Order: can.Intel}, can.Field{Start: 32, Length: 16, Order: can.Intel}
