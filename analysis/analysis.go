@@ -44,6 +44,8 @@ func Analyze(drive *trace.Drive, options Options) (*Result, error) {
 	switch options.Method {
 	case Full, "":
 		return analyzeFull(drive, options), nil
+	case Paper:
+		return analyzePaper(drive, options), nil
 	default:
 		return nil, fmt.Errorf("%q is not a method: use %s or %s", options.Method, Full, Paper)
 	}

@@ -60,7 +60,9 @@ func (m *message) findCounters() []Counter {
 	}
 	var counters []Counter
 	// The low bits of a counter count too, so the longest reading wins.
-	slices.SortStableFunc(candidates, func(a, b Counter) int { return cmp.Compare(b.Field.Length, a.Field.Length) })
+	slices.SortStableFunc(candidates, func(a, b Counter) int {
+		return cmp.Or(cmp.Compare(b.Field.Length, a.Field.Length), cmp.Compare(b.Held, a.Held))
+	})
 	for _, c := range candidates {
 		if isFree(c.Field, counters) {
 			c = m.growDown(m.growUp(c, counters), sample, counters)
@@ -84,13 +86,14 @@ func (m *message) tryCounter(field can.Field, sample pairs) (Counter, bool) {
 	if !s.looksSteady() {
 		return Counter{}, false
 	}
-	if len(sample.late) > 0 && len(sample.regular) < pairSample/8 {
+	rule, ok := s.fit(s.commonest())
+	if !ok && len(sample.late) > 0 && len(sample.regular) < pairSample/8 {
 		// A message that is sent on events has few regular frames, but may have lost none.
 		all := steps{s.column, s.length, slices.Concat(sample.regular, sample.late)}
-		if rule, ok := all.fit(all.commonest()); ok {
-			return Counter{Field: field, Rule: rule}, true
-		}
+		rule, ok = all.fit(all.commonest())
 	}
-	rule, ok := s.fit(s.commonest())
-	return Counter{Field: field, Rule: rule}, ok
+	if !ok {
+		return Counter{}, false
+	}
+	return Counter{Field: field, Rule: rule, Held: s.countExact(rule), Frames: len(s.frames)}, true
 }

@@ -4,11 +4,9 @@
 package integrity
 
 import (
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/checksum"
 	"github.com/actt-pcap/actt-pcap/dbc"
@@ -42,7 +40,7 @@ type Checksum struct {
 // bus, since a formula that one message proves is tried on the quieter ones.
 func Find(traces []*trace.Trace) []Findings {
 	messages := make([]message, len(traces))
-	inParallel(len(traces), func(i int) {
+	parallel.Each(len(traces), func(i int) {
 		m := &messages[i]
 		m.Trace, m.moving = traces[i], movingBits(traces[i])
 		m.counters = m.findCounters()
@@ -50,20 +48,11 @@ func Find(traces []*trace.Trace) []Findings {
 	})
 	habits := habitsOf(messages)
 	findings := make([]Findings, len(traces))
-	inParallel(len(traces), func(i int) {
+	parallel.Each(len(traces), func(i int) {
 		messages[i].adopt(habits)
 		findings[i] = messages[i].findings()
 	})
 	return findings
-}
-
-func inParallel(n int, work func(i int)) {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range n {
-		group.Go(func() error { work(i); return nil })
-	}
-	_ = group.Wait() // no work returns an error
 }
 
 // message is a trace with what has been found in it so far.

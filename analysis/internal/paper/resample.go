@@ -1,0 +1,153 @@
+package paper
+
+import (
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// block is how many samples are multiplied at a time: a run's worth stays in the cache.
+const block = 128
+
+// resampler interpolates a message's bits to a reference's times. It keeps its
+// memory from one reference to the next.
+type resampler struct {
+	// Sample i lies the share shares[i] of the way from before[w][i] to after[w][i], for each word w.
+	before, after [][]uint64
+	shares        []float64
+	// centred is the reference's values less their mean.
+	centred []float64
+	result  moments
+	columns [][block]float64
+}
+
+func (s *resampler) reset(t *trace.Trace, reference *trace.Reference) {
+	n := len(reference.Times)
+	s.before, s.after = resized(s.before, len(t.Words)), resized(s.after, len(t.Words))
+	for w := range t.Words {
+		s.before[w], s.after[w] = resized(s.before[w], n), resized(s.after[w], n)
+	}
+	s.shares = resized(s.shares, n)
+	frame, stride := 0, 0
+	for i, time := range reference.Times {
+		// Polling is steady, so the last stride is a good guess at this one.
+		found := frameAt(t.Times, time, frame+stride)
+		frame, stride = found, found-frame
+		next := frame
+		if s.shares[i] = 0; time > t.Times[frame] && frame+1 < t.Len() {
+			next++
+			s.shares[i] = (time - t.Times[frame]) / (t.Times[next] - t.Times[frame])
+		}
+		for w, column := range t.Words {
+			s.before[w][i], s.after[w][i] = column[frame], column[next]
+		}
+	}
+	s.centre(reference.Values)
+}
+
+// resized keeps what a slice held before, as far as its capacity goes.
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// frameAt is the last frame at or before that time, or else the first.
+func frameAt(times []float64, time float64, guess int) int {
+	frame := min(guess, len(times)-1)
+	for frame > 0 && times[frame] > time {
+		frame--
+	}
+	for frame+1 < len(times) && times[frame+1] <= time {
+		frame++
+	}
+	return frame
+}
+
+func (s *resampler) centre(values []float64) {
+	var sum float64
+	for _, value := range values {
+		sum += value
+	}
+	m := &s.result
+	m.mean, m.variance = sum/float64(len(values)), 0
+	s.centred = resized(s.centred, len(values))
+	for i, value := range values {
+		s.centred[i] = value - m.mean
+		m.variance += float64(s.centred[i] * s.centred[i])
+	}
+}
+
+// moments sums up a run's bits. The result is valid until the next call.
+func (s *resampler) moments(first, bits int) *moments {
+	m := &s.result
+	m.reach = longestIn(bits)
+	m.means, m.covariances, m.gram = resized(m.means, bits), resized(m.covariances, bits), resized(m.gram, bits*m.reach)
+	clear(m.means)
+	clear(m.covariances)
+	clear(m.gram)
+	s.columns = resized(s.columns, bits)
+	for from := 0; from < len(s.shares); from += block {
+		s.addBlock(first, from, min(from+block, len(s.shares)))
+	}
+	// So far means holds sums, of bits counted from their first sample.
+	n := float64(len(s.shares))
+	for i := range bits {
+		for j := i; j < min(bits, i+m.reach); j++ {
+			*m.between(i, j) -= m.means[i] * m.means[j] / n
+		}
+		m.means[i] = m.means[i]/n + s.origin(first+i)
+	}
+	return m
+}
+
+// origin is a bit's first sample. Counted from it, a bit that stands still is exactly 0.
+func (s *resampler) origin(bit int) float64 {
+	shift := 63 - bit%64
+	return interpolate(s.before[bit/64][0]>>shift, s.after[bit/64][0]>>shift, s.shares[0])
+}
+
+// interpolate goes from the lowest bit of one word toward that of another.
+func interpolate(before, after uint64, share float64) float64 {
+	a, b := int64(before&1), int64(after&1)
+	return float64(a) + float64(float64(b-a)*share)
+}
+
+func (s *resampler) addBlock(first, from, to int) {
+	m := &s.result
+	var reference [block]float64
+	copy(reference[:], s.centred[from:to])
+	var stirred []int // the bits whose columns are not all 0
+	for i := range s.columns {
+		sum, moves := s.fill(&s.columns[i], first+i, from, to)
+		if !moves {
+			continue
+		}
+		m.means[i] += sum
+		m.covariances[i] += dot(&s.columns[i], &reference)
+		stirred = append(stirred, i)
+		for k := len(stirred) - 1; k >= 0 && i-stirred[k] < m.reach; k-- {
+			*m.between(stirred[k], i) += dot(&s.columns[stirred[k]], &s.columns[i])
+		}
+	}
+}
+
+func (s *resampler) fill(column *[block]float64, bit, from, to int) (sum float64, stirred bool) {
+	before, after, shares := s.before[bit/64][from:to], s.after[bit/64][from:to], s.shares[from:to]
+	shift, origin := uint(63-bit%64)&63, s.origin(bit)
+	for i, share := range shares {
+		value := interpolate(before[i]>>shift, after[i]>>shift, share) - origin
+		column[i], sum, stirred = value, sum+value, stirred || value != 0
+	}
+	clear(column[len(shares):])
+	return sum, stirred
+}
+
+// dot keeps four sums so that the processor can work on them at once. The
+// conversions keep the compiler from fusing operations, which only some processors do.
+func dot(a, b *[block]float64) float64 {
+	var s0, s1, s2, s3 float64
+	for i := 0; i < block-3; i += 4 {
+		s0 += float64(a[i] * b[i])
+		s1 += float64(a[i+1] * b[i+1])
+		s2 += float64(a[i+2] * b[i+2])
+		s3 += float64(a[i+3] * b[i+3])
+	}
+	return s0 + s1 + s2 + s3
+}
