@@ -1,9 +1,11 @@
 package translate
 
 import (
+	"math"
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/trace"
 )
 
 // resize adds bits above and below a field; a negative count cuts. It reports
@@ -56,4 +58,17 @@ func spellings(f can.Field) []can.Field {
 func withSign(f can.Field, signed bool) can.Field {
 	f.Signed = signed
 	return f
+}
+
+// movesLessSigned reports whether a field's path is shorter as a signed number.
+func movesLessSigned(data *trace.Trace, f can.Field) bool {
+	column, half := data.Column(f), f.Mask()/2+1
+	stride := 1 + data.Len()/(4*fitSamples)
+	var longer float64 // how much longer the unsigned path is
+	for i := stride; i < data.Len(); i += stride {
+		if a, b := column.Raw(i-stride), column.Raw(i); a^b >= half {
+			longer += math.Abs(float64(a)-float64(b)) - math.Abs(float64(a^half)-float64(b^half))
+		}
+	}
+	return longer > 0
 }

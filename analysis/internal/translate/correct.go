@@ -154,11 +154,10 @@ func (s *series) neighbours() []can.Field {
 func (l *link) bestReading(fields []can.Field) can.Field {
 	p := l.pairing()
 	defer p.release()
-	var points []point
-	var weights []float64
+	points, weights := p.points[:0], make([]float64, 0, len(p.points))
 	noise := p.noise(l.line, l.span)
 	for i, pt := range p.points {
-		if i == 0 || pt.differs(p.points[i-1]) || pt.outlier {
+		if i == 0 || pt.differs(points[len(points)-1]) || pt.outlier {
 			points, weights = append(points, pt), append(weights, 1/pt.variance(l.line, noise))
 		}
 	}

@@ -142,18 +142,6 @@ func byteSteps(data *trace.Trace, changing, jumping int) (changes, jumps int) {
 	return changes, jumps
 }
 
-// movesLessSigned reports whether a field's path is shorter as a signed number.
-func movesLessSigned(data *trace.Trace, f can.Field) bool {
-	column, half := data.Column(f), f.Mask()/2+1
-	var longer float64 // how much longer the unsigned path is
-	for i := 1; i < data.Len(); i++ {
-		if a, b := column.Raw(i-1), column.Raw(i); a^b >= half {
-			longer += math.Abs(float64(a)-float64(b)) - math.Abs(float64(a^half)-float64(b^half))
-		}
-	}
-	return longer > 0
-}
-
 // wholeReply widens a number that ends a short reply over the constant bytes
 // before it: such a reply is nearly always one big-endian number. It is signed
 // if it stays just below zero.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 )
 
 const (
@@ -39,9 +40,18 @@ type probe struct {
 // screen finds the pairs that may follow each other, from a rough look at every pair.
 func screen(all []*series, targets []*target, alpha float64) []hint {
 	probes, instants := newProbes(targets)
+	if len(probes) == 0 {
+		return nil
+	}
+	type buffers struct {
+		frames []int
+		values []float64
+	}
+	pool := sync.Pool{New: func() any { return &buffers{make([]int, 0, len(instants)), make([]float64, len(instants))} }}
 	hints := slices.Concat(inParallel(byMessage(all), func(message []*series) []hint {
-		frames := message[0].framesAt(instants, make([]int, 0, len(instants)))
-		values := make([]float64, len(instants))
+		b := pool.Get().(*buffers)
+		defer pool.Put(b)
+		frames, values := message[0].framesAt(instants, b.frames), b.values
 		var found []hint
 		for _, s := range message {
 			s.read(frames, values)

@@ -68,8 +68,8 @@ func (p *pairing) uncertainty(l line, span float64) uncertainty {
 	r := p.weighted(l, span)
 	xx, _, _ := r.centred()
 	const unevenRounding = 0.25 // of the slack: no number of samples averages it out
-	level := math.Hypot(math.Sqrt(inflation/r.n), unevenRounding*p.slack(l))
-	return uncertainty{centre: r.x0 + r.x/r.n, level: level, slope: math.Sqrt(inflation / xx)}
+	variance := inflation/r.n + square(unevenRounding*p.slack(l))
+	return uncertainty{centre: r.x0 + r.x/r.n, level: math.Sqrt(variance), slope: math.Sqrt(variance * r.n / xx)}
 }
 
 // snapper looks for the formula that the maker chose.
