@@ -15,8 +15,11 @@ const (
 	fineSteps = 12
 	// leastTries keeps the bar up in a small capture: a pair is tried at many lags and strides.
 	leastTries = 2000
-	// An exact fit is evidence by itself: from leastCredit to mostCredit nats.
-	leastCredit, mostCredit = 3, 6
+	// A copy earns creditFactor nats each time that its errors are e times
+	// smaller than drift's, as three independent measurements would: up to
+	// levelCredit for each step of the reference, and mostCredit in all. An
+	// exact one earns at least exactCredit.
+	creditFactor, levelCredit, mostCredit, exactCredit = 1.5, 2, 7, 3
 )
 
 // link is a measured pair of a field and a reference.
@@ -78,12 +81,17 @@ func (b bar) measure(h hint) *link {
 	return l
 }
 
-// credit grows with how much better than drift an exact field predicts the reference.
+// credit is the evidence in a copy's closeness: how much better than drift it predicts the reference.
 func (l *link) credit() float64 {
-	if !l.exact() {
+	if !l.alike() {
 		return 0
 	}
-	return min(max(math.Log(l.target.drift.unexplained/(1-l.r2)), leastCredit), mostCredit)
+	credit := creditFactor * math.Log(l.target.drift.unexplained/(1-l.r2))
+	credit = min(credit, levelCredit*float64(l.target.levels-1), mostCredit)
+	if l.exact() {
+		return max(credit, exactCredit)
+	}
+	return max(credit, 0)
 }
 
 // bestNear fits at a lag. The lag with the best R² can lie at one end of the

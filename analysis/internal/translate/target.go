@@ -65,7 +65,7 @@ func newTarget(r *trace.Reference, recorded interval) *target {
 	if t.isSwitch() && t.logged {
 		t.jitter = personJitter
 	}
-	t.drift = newDrift(t.samples, t.resolution)
+	t.drift = newDrift(t)
 	return t
 }
 
