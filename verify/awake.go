@@ -83,21 +83,25 @@ func usualCount(counts map[int64]int) int {
 // It is taken over several frames at once, since recorders stamp frames in batches.
 func usualInterval(times []float64) float64 {
 	const batch = 8
-	stride := max(1, min(batch, len(times)/batch))
-	var intervals []float64
-	for i := stride; i < len(times); i += stride {
-		intervals = append(intervals, (times[i]-times[i-stride])/float64(stride))
-	}
-	return median(intervals)
+	return quantile(sortedIntervals(times, max(1, min(batch, len(times)/batch))), 0.5)
 }
 
-// median sorts its argument. It is 0 if there are no values.
-func median(values []float64) float64 {
-	if len(values) == 0 {
+// sortedIntervals is the times between frames, each the mean of that many.
+func sortedIntervals(times []float64, batch int) []float64 {
+	var intervals []float64
+	for i := batch; i < len(times); i += batch {
+		intervals = append(intervals, (times[i]-times[i-batch])/float64(batch))
+	}
+	slices.Sort(intervals)
+	return intervals
+}
+
+// quantile is 0 if there are no values.
+func quantile(sorted []float64, share float64) float64 {
+	if len(sorted) == 0 {
 		return 0
 	}
-	slices.Sort(values)
-	return values[len(values)/2]
+	return sorted[int(share*float64(len(sorted)-1))]
 }
 
 // longest is the longest stretch between two times in which the bus is awake,

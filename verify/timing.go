@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/internal/text"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
@@ -15,6 +16,8 @@ const (
 	// Less than that is what a busy recorder drops.
 	silentCycles  = 5
 	silentSeconds = 1.0
+	// lossyPatience stretches both where the recorder drops frames all the time, often of one ID many times in a row.
+	lossyPatience = 10
 	// cycleTolerance is well above the error of an ECU's clock, and below the step from one usual cycle time to the next.
 	cycleTolerance = 0.1
 	// fewestIntervals is how many it takes to tell a cycle time.
@@ -25,6 +28,25 @@ func (s *subject) cycle() float64 { return s.message.CycleTime / 1000 }
 
 // isSilence reports whether a pause is too long to be dropped frames.
 func isSilence(pause, cycle float64) bool { return pause > max(silentSeconds, silentCycles*cycle) }
+
+// isLossy reports whether many periodic messages keep skipping a cycle: a recorder's habit, and no car's.
+func isLossy(file *dbc.File, traces map[can.ID][]*trace.Trace) bool {
+	const (
+		skipShare, messageShare = 0.02, 0.25
+		batching                = 0.02 // seconds by which a USB adapter may hold a frame back
+	)
+	var periodic, skipping float64
+	for _, m := range file.Messages {
+		if len(traces[m.ID]) != 1 || m.CycleTime == 0 || traces[m.ID][0].Len() <= fewestIntervals {
+			continue
+		}
+		sorted := sortedIntervals(traces[m.ID][0].Times, 1)
+		if periodic++; quantile(sorted, 1-skipShare) > 1.5*quantile(sorted, 0.5)+batching {
+			skipping++
+		}
+	}
+	return skipping > max(1, messageShare*periodic)
+}
 
 // checkAbsent judges a message that has no frame.
 func (s *subject) checkAbsent() {
@@ -100,10 +122,12 @@ func mergeTimes(traces []*trace.Trace) *trace.Trace {
 }
 
 func (s *subject) checkPresence(frames *trace.Trace) {
-	// A recorder that drops most frames leaves longer holes.
-	interval := max(s.cycle(), usualInterval(frames.Times))
+	interval, patience := max(s.cycle(), usualInterval(frames.Times)), 1.0
+	if s.lossy {
+		patience = lossyPatience
+	}
 	var missing tally
-	var first span
+	var longest float64
 	for i := range frames.Len() + 1 {
 		pause := span{0, s.drive.Duration}
 		if i > 0 {
@@ -112,13 +136,14 @@ func (s *subject) checkPresence(frames *trace.Trace) {
 		if i < frames.Len() {
 			pause.to = frames.Times[i]
 		}
-		if isSilence(pause.to-pause.from, interval) && isSilence(s.awake.longest(pause.from, pause.to), interval) &&
-			missing.addMany(frames, max(i-1, 0), int(s.awake.within(pause.from, pause.to)/s.cycle())) {
-			first = pause
+		if isSilence(pause.to-pause.from, interval) && isSilence(s.awake.longest(pause.from, pause.to)/patience, interval) {
+			seconds := s.awake.within(pause.from, pause.to)
+			missing.addMany(frames, max(i-1, 0), int(seconds/s.cycle()))
+			longest = max(longest, seconds)
 		}
 	}
 	if missing.count > 0 {
-		s.add(Presence, Failed, nil, missing, "not sent from %.1f s to %.1f s, while the bus is awake", first.from, first.to)
+		s.add(Presence, Failed, nil, missing, "missing for up to %.1f s while the bus is awake", longest)
 	} else {
 		s.add(Presence, Passed, nil, tally{}, "sent whenever the bus is awake")
 	}
@@ -138,11 +163,22 @@ func (s *subject) checkCycle(frames *trace.Trace) {
 	// The cycle shows in the rate, unless frames are dropped or events add some; and then in single intervals.
 	const leastOnTime = 0.25
 	usual := usualInterval(frames.Times)
-	if s.isCycle(usual) || float64(off.count) <= (1-leastOnTime)*float64(frames.Len()-1) {
+	switch {
+	case s.isCycle(usual) || float64(off.count) <= (1-leastOnTime)*float64(frames.Len()-1):
 		s.add(Cycle, Passed, nil, tally{}, "comes every %g ms", s.message.CycleTime)
-	} else {
+	case s.lossy && s.lossExplains(frames, usual):
+		s.add(Cycle, Unchecked, nil, tally{}, "the recorder drops too many frames to tell")
+	default:
 		s.add(Cycle, Failed, nil, off, "comes every %.4g ms, should be %g ms", 1000*usual, s.message.CycleTime)
 	}
 }
 
-func (s *subject) isCycle(interval float64) bool { return math.Abs(interval/s.cycle()-1) <= cycleTolerance }
+// lossExplains reports whether some frames come soon enough for the cycle, and most not much too soon.
+func (s *subject) lossExplains(frames *trace.Trace, usual float64) bool {
+	const some, muchTooSoon = 0.1, 0.6
+	return quantile(sortedIntervals(frames.Times, 1), some) <= (1+cycleTolerance)*s.cycle() && usual > muchTooSoon*s.cycle()
+}
+
+func (s *subject) isCycle(interval float64) bool {
+	return math.Abs(interval/s.cycle()-1) <= cycleTolerance
+}

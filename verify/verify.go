@@ -46,9 +46,11 @@ func Drive(drive *trace.Drive, files map[string]*dbc.File, options Options) Repo
 
 // subject is a message with its frames, and the results so far.
 type subject struct {
-	drive   *trace.Drive
-	bus     *trace.Bus
-	awake   *awake
+	drive *trace.Drive
+	bus   *trace.Bus
+	awake *awake
+	// lossy tells that the recorder drops frames all the time.
+	lossy   bool
 	message *dbc.Message
 	// traces is the ID's frames, a trace for each length, the fullest first.
 	traces  []*trace.Trace
@@ -61,9 +63,9 @@ func checkBus(drive *trace.Drive, bus *trace.Bus, file *dbc.File) []Result {
 		traces[t.ID] = append([]*trace.Trace{t}, t.Others...)
 	}
 	var results []Result
-	awake := findAwake(bus)
+	awake, lossy := findAwake(bus), isLossy(file, traces)
 	for _, m := range file.Messages {
-		s := &subject{drive: drive, bus: bus, awake: awake, message: m, traces: traces[m.ID]}
+		s := &subject{drive: drive, bus: bus, awake: awake, lossy: lossy, message: m, traces: traces[m.ID]}
 		s.check()
 		results = append(results, s.results...)
 		delete(traces, m.ID)

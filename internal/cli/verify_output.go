@@ -36,7 +36,7 @@ func (v verdict) detail(r verify.Result) string {
 	if len(v.files) > 1 {
 		place += " of " + v.files[r.First.File].Name
 	}
-	return fmt.Sprintf("%s (%s, first at %s, %.3f s)", r.Detail, text.Count(r.Count, "frame"), place, r.First.Time)
+	return fmt.Sprintf("%s (%s, first at %s)", r.Detail, text.Count(r.Count, "frame"), place)
 }
 
 // text ends with the failures, which then stay on the screen.
@@ -77,7 +77,6 @@ type jsonResult struct {
 	Count      int           `json:"count,omitempty"`
 	File       string        `json:"file,omitempty"`
 	FirstFrame uint32        `json:"first_frame,omitempty"`
-	FirstTime  *float64      `json:"first_time,omitempty"`
 }
 
 func (v verdict) writeJSON(w io.Writer) error {
@@ -89,7 +88,7 @@ func (v verdict) writeJSON(w io.Writer) error {
 	for _, r := range v.report {
 		result := jsonResult{Status: r.Status, Check: r.Check, Bus: r.Bus, ID: r.ID.String(), Message: r.Message, Signal: r.Signal, Detail: r.Detail}
 		if r.Count > 0 {
-			result.Count, result.File, result.FirstFrame, result.FirstTime = r.Count, v.files[r.First.File].Name, r.First.Number, &r.First.Time
+			result.Count, result.File, result.FirstFrame = r.Count, v.files[r.First.File].Name, r.First.Number
 		}
 		all.Results = append(all.Results, result)
 		all.Summary[r.Status]++

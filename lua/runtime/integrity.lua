@@ -15,7 +15,7 @@ local dropped_frames = protocol.expert("dropped_frames", "Counter gap that dropp
 local counters = {}
 protocol.on_start(function()
     for _, counter in ipairs(counters) do
-        counter.last, counter.faults = {}, {}
+        counter.states, counter.faults = {}, {}
     end
 end)
 
@@ -29,35 +29,46 @@ local function checksum_check(s, read)
     end
 end
 
-local function advance(counter, raw, steps)
-    return counter.first + (raw - counter.first + steps * counter.step) % counter.modulus
+local function next_value(counter, raw)
+    return counter.first + (raw - counter.first + counter.step) % counter.modulus
 end
 
-local JITTER, DRIFT = 0.75, 0.1 -- of a frame's time, in cycles; and of the cycle time, as a share
-local SILENT_CYCLES, SILENT_SECONDS = 5, 1
-
--- Tells whether the counter gets from one value to the other in about as many steps as cycles have passed.
--- After a silence it may start anywhere.
-local function is_gap(counter, from, to, elapsed, cycle)
-    if elapsed > math.max(SILENT_SECONDS, SILENT_CYCLES * cycle) then
-        return true
-    elseif cycle <= 0 then
-        return false
+-- Gives the fewest steps, not always whole, that take a counter to a value other than its next.
+local function steps_between(counter, from, to)
+    local step, distance = counter.step, to - from
+    if to < counter.first or to >= counter.first + counter.modulus then
+        return math.huge
+    elseif step > counter.modulus / 2 then
+        step, distance = counter.modulus - step, -distance
     end
-    local cycles = elapsed / cycle
-    local slack = JITTER + DRIFT * cycles
-    local fewest = math.max(2, math.ceil(cycles - slack))
-    for steps = fewest, math.min(cycles + slack, fewest + counter.modulus) do
-        if advance(counter, from, steps) == to then
-            return true
-        end
-    end
-    return false
+    distance = distance % counter.modulus
+    return (distance <= step and distance + counter.modulus or distance) / step
 end
 
-local function counter_fault(s, last, raw, elapsed)
-    local text = format("%s is %.0f, should be %.0f", s.name, raw, advance(s.counter, last.raw, 1))
-    if is_gap(s.counter, last.raw, raw, elapsed, last.cycle) then
+local MEMORY, STRAYS, CYCLE_TOLERANCE, SILENT_CYCLES, SILENT_SECONDS = 32, 4, 0.1, 5, 1
+
+-- A pace is a running mean of the seconds that a step takes, and of how far they stray from that.
+local function add_step(pace, seconds)
+    pace.steps = math.min(pace.steps + 1, MEMORY)
+    pace.mean = pace.mean + (seconds - pace.mean) / pace.steps
+    pace.stray = pace.stray + (math.abs(seconds - pace.mean) - pace.stray) / pace.steps
+end
+
+-- Tells whether there was time for that many steps. After a silence a counter may start anywhere.
+local function explains(pace, steps, elapsed)
+    return elapsed > math.max(SILENT_SECONDS, SILENT_CYCLES * pace.mean)
+        or (steps - 0.5) * pace.mean <= elapsed * (1 + CYCLE_TOLERANCE) + STRAYS * pace.stray
+end
+
+-- Judges a counter's value by its state on that bus: its pace, and its last value and time.
+local function counter_fault(s, state, raw, elapsed)
+    local want = next_value(s.counter, state.raw)
+    if raw == want then
+        return add_step(state, elapsed)
+    end
+    local text = format("%s is %.0f, should be %.0f", s.name, raw, want)
+    -- An adapter may begin with a frame that it had kept from earlier.
+    if state.frames == 1 or explains(state, steps_between(s.counter, state.raw, raw), elapsed) then
         return {expert = dropped_frames, text = text .. ": frames were dropped"}
     end
     return {expert = bad_counter, text = text}
@@ -66,24 +77,21 @@ end
 local function counter_check(s, read, cycle)
     local counter = s.counter
     counters[#counters + 1] = counter
-    -- Without a cycle time, the last regular step tells how long one takes.
-    local cycle_is_known = cycle > 0 and not s.when
     return function(frame)
-        local pinfo, bus = frame.pinfo, frame.bus
         if frame.visited then
-            return counter.faults[pinfo.number]
+            return counter.faults[frame.pinfo.number]
         end
-        local raw, time, last, fault = read(frame), pinfo.rel_ts, counter.last[bus], nil
-        if not last then
-            last = {cycle = cycle}
-            counter.last[bus] = last
-        elseif raw ~= advance(counter, last.raw, 1) then
-            fault = counter_fault(s, last, raw, time - last.time)
-            counter.faults[pinfo.number] = fault
-        elseif not cycle_is_known then
-            last.cycle = time - last.time
+        local raw, time, state, fault = read(frame), frame.pinfo.rel_ts, counter.states[frame.bus], nil
+        if state then
+            fault = counter_fault(s, state, raw, time - state.time)
+        else
+            state = {frames = 0, steps = cycle > 0 and 1 or 0, mean = cycle, stray = 0}
+            counter.states[frame.bus] = state
         end
-        last.raw, last.time = raw, time
+        state.frames, state.raw, state.time = state.frames + 1, raw, time
+        if fault then
+            counter.faults[frame.pinfo.number] = fault
+        end
         return fault
     end
 end
@@ -92,7 +100,7 @@ end
 -- There is no function for a signal that is neither a counter nor a checksum.
 function integrity.check_for(s, message)
     local read = bits.reader({low = s.bits.low, length = s.bits.length, intel = s.bits.intel})
-    return s.checksum and checksum_check(s, read) or s.counter and counter_check(s, read, message.cycle)
+    return s.checksum and checksum_check(s, read) or s.counter and counter_check(s, read, s.when and 0 or message.cycle)
 end
 
 return integrity
