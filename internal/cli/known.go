@@ -198,20 +198,22 @@ func (k *knownInput) report(c *console) error {
 	for _, f := range k.files {
 		r := f.revision
 		line("")
-		kept := text.Count(r.Kept, "signal") + " kept as written"
 		switch {
 		case len(r.Changes) == 0 && r.Widened == 0:
-			line("No change to %s: %s.", f.path, kept)
+			line("The drive adds nothing to %s.", f.path)
 		case f.inPlace:
-			line("Changes to %s (%s; the backup is %s):", f.path, kept, f.backup)
+			line("Changes to %s (the backup is %s):", f.path, f.backup)
 		default:
-			line("Changes from %s to %s (%s):", f.path, f.written, kept)
+			line("Changes from %s to %s:", f.path, f.written)
 		}
 		for _, change := range r.Changes {
 			line("  %-8s %s", change.Action, change.Text)
 		}
 		if r.Widened > 0 {
 			line("  %-8s the range seen of %s", "widened", text.Count(r.Widened, "signal"))
+		}
+		if r.Kept > 0 {
+			line("  %-8s %s that a person wrote, changed or marked", "kept", text.Count(r.Kept, "signal"))
 		}
 	}
 	return c.print(out.String())

@@ -15,6 +15,7 @@ type Action string
 const (
 	Added   Action = "added"
 	Changed Action = "changed"
+	Removed Action = "removed"
 )
 
 // Change is one difference between the user's file and the revised one.
@@ -27,18 +28,28 @@ func (r *revision) note(action Action, format string, args ...any) {
 	r.Changes = append(r.Changes, Change{action, fmt.Sprintf(format, args...)})
 }
 
-func describe(signals []*dbc.Signal) string {
-	texts := make([]string, len(signals))
-	for i, s := range signals {
-		texts[i] = fmt.Sprintf("%s %v", s.Name, s.Field)
-		if s.Scale != 1 || s.Offset != 0 {
-			texts[i] += fmt.Sprintf(" (%g,%g)", s.Scale, s.Offset)
-		}
-		if s.Kind != dbc.KindUnknown {
-			texts[i] += " " + strings.TrimSpace(string(s.Kind)+" "+referenceKey(s)+formulaText(s))
-		}
+func (r *revision) noteReplacement(message string, c contest) {
+	if len(c.earlier) == 1 && len(c.fresh) == 1 {
+		r.note(Changed, "%s.%s, was %s", message, describe(c.fresh[0]), describe(c.earlier[0]))
+		return
 	}
-	return strings.Join(texts, " and ")
+	for _, s := range c.earlier {
+		r.note(Removed, "%s.%s", message, describe(s))
+	}
+	for _, s := range c.fresh {
+		r.note(Added, "%s.%s", message, describe(s))
+	}
+}
+
+func describe(s *dbc.Signal) string {
+	words := []string{s.Name, s.Field.String()}
+	if s.Scale != 1 || s.Offset != 0 {
+		words = append(words, fmt.Sprintf("(%g,%g)", s.Scale, s.Offset))
+	}
+	if s.Kind != dbc.KindUnknown {
+		words = append(words, string(s.Kind), referenceKey(s)+formulaText(s))
+	}
+	return strings.TrimSpace(strings.Join(words, " "))
 }
 
 func withSignals(signals []*dbc.Signal) string {

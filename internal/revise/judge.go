@@ -60,15 +60,33 @@ func rank(s *dbc.Signal) int {
 	return 2
 }
 
-// isConfirmation reports whether the new drive says just what the earlier one did.
-func (c contest) isConfirmation() bool {
+// agreesOnPlace reports whether both drives read one number from the same bits.
+func (c contest) agreesOnPlace() bool {
 	if len(c.earlier) != 1 || len(c.fresh) != 1 {
 		return false
 	}
 	a, b := c.earlier[0], c.fresh[0]
-	return a.Field == b.Field && a.Kind == b.Kind && a.Scale == b.Scale && a.Offset == b.Offset &&
-		a.Multiplexer == b.Multiplexer && referenceKey(a) == referenceKey(b) && slices.Equal(pages(a), pages(b)) &&
+	return a.Field == b.Field && a.Multiplexer == b.Multiplexer && slices.Equal(pages(a), pages(b))
+}
+
+// agrees reports whether the new drive says just what the earlier one did.
+func (c contest) agrees() bool {
+	if !c.agreesOnPlace() {
+		return false
+	}
+	a, b := c.earlier[0], c.fresh[0]
+	return a.Kind == b.Kind && a.Scale == b.Scale && a.Offset == b.Offset && referenceKey(a) == referenceKey(b) &&
 		reflect.DeepEqual(a.Counter, b.Counter) && formulaText(a) == formulaText(b)
+}
+
+// findsSign reports whether the new drive took a number below zero, which the earlier one never did.
+func (c contest) findsSign() bool {
+	if len(c.earlier) != 1 || len(c.fresh) != 1 {
+		return false
+	}
+	signed := c.earlier[0].Field
+	signed.Signed = true
+	return c.earlier[0].Field != signed && c.fresh[0].Field == signed
 }
 
 func referenceKey(s *dbc.Signal) string {
@@ -101,12 +119,15 @@ func (c contest) freshWins(e evidence) bool {
 	}
 	standing := slices.DeleteFunc(slices.Clone(c.earlier), e.contradicts)
 	for _, old := range standing {
-		if rank(old) > 0 && !slices.ContainsFunc(c.fresh, func(s *dbc.Signal) bool { return s.Collides(old) && rank(s) >= rank(old) }) {
+		succeeds := func(s *dbc.Signal) bool {
+			return s.Collides(old) && rank(s) >= rank(old) && (rank(s) > rank(old) || bitsOf(s.Field).covers(movingBits(old)))
+		}
+		if rank(old) > 0 && !slices.ContainsFunc(c.fresh, succeeds) {
 			return false
 		}
 	}
 	before, now := movingBits(c.earlier...), movingBits(c.fresh...)
-	if len(standing) < len(c.earlier) || now.covers(before) && now != before {
+	if len(standing) < len(c.earlier) || now.covers(before) && (now != before || c.findsSign()) {
 		return true
 	}
 	return slices.ContainsFunc(c.fresh, func(s *dbc.Signal) bool {
@@ -123,8 +144,9 @@ func (c contest) isGain(s *dbc.Signal, e evidence) bool {
 			return false
 		case old.Kind != s.Kind:
 			return true
-		case s.Kind == dbc.KindMatch: // A wider range fixes the scale better.
-			return old.Field != s.Field || span(s) <= span(old)
+		case s.Kind == dbc.KindMatch:
+			const clearlyWider = 1.25 // A wider range fixes the scale better.
+			return old.Field != s.Field || span(s) <= clearlyWider*span(old)
 		}
 		return e.support(s) <= e.support(old)
 	})

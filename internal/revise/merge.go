@@ -3,7 +3,6 @@ package revise
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -59,8 +58,8 @@ func (r *revision) mergeFrame(b *base, learned *dbc.Message) {
 	if !b.isGuess() {
 		return
 	}
-	const jitter = 0.1 // Two estimates of one cycle time lie closer than this share of it.
-	if old, now := b.CycleTime, learned.CycleTime; old > 0 && now > 0 && math.Abs(now-old) > jitter*old {
+	const leastRatio = 1.5 // Dropped frames can put two estimates of one cycle time nearly this far apart.
+	if old, now := b.CycleTime, learned.CycleTime; old > 0 && now > 0 && max(old/now, now/old) >= leastRatio {
 		b.CycleTime, b.Comment = now, learned.Comment
 		r.note(Changed, "%s: cycle time %g ms, was %g ms", b.Name, now, old)
 	}
@@ -76,7 +75,7 @@ func (r *revision) mergeFrame(b *base, learned *dbc.Message) {
 
 func (r *revision) mergeSignals(b *base, ruling ruling) {
 	for _, c := range ruling.confirmed {
-		if absorb(c.earlier[0], c.fresh[0]) {
+		if c.absorb() {
 			r.Widened++
 		}
 	}
@@ -91,11 +90,7 @@ func (r *revision) mergeSignals(b *base, ruling ruling) {
 			})
 			b.Signals = insertInOrder(b.Signals, s, position)
 		}
-		if len(c.earlier) == 0 {
-			r.note(Added, "%s: %s", b.Name, describe(c.fresh))
-		} else {
-			r.note(Changed, "%s: %s, was %s", b.Name, describe(c.fresh), describe(c.earlier))
-		}
+		r.noteReplacement(b.Name, c)
 	}
 	for _, s := range b.Signals {
 		if s.When != nil {
@@ -104,14 +99,15 @@ func (r *revision) mergeSignals(b *base, ruling ruling) {
 	}
 }
 
-// absorb adds to a guess what a second drive saw of it, and reports whether that was anything new.
-func absorb(old, fresh *dbc.Signal) (widened bool) {
+// absorb adds to a confirmed guess what the new drive saw of it, and reports whether that was anything new.
+func (c contest) absorb() (widened bool) {
+	old, fresh := c.earlier[0], c.fresh[0]
 	if seen := joinSeen(old.Seen, fresh.Seen); seen != nil && (old.Seen == nil || *seen != *old.Seen) {
 		old.Seen, widened = seen, true
 	}
 	for _, state := range fresh.States {
 		at, found := slices.BinarySearchFunc(old.States, state, func(a, b dbc.State) int { return cmp.Compare(a.Raw, b.Raw) })
-		if !found {
+		if !found && c.agrees() {
 			old.States, widened = slices.Insert(slices.Clone(old.States), at, state), true
 		}
 	}
@@ -132,7 +128,9 @@ func show(learned *analysis.Message, merged *dbc.Message, ruling ruling) {
 		byModel[s.Model] = s
 	}
 	for _, c := range ruling.confirmed {
-		byModel[c.earlier[0]] = byModel[c.fresh[0]]
+		if c.agrees() {
+			byModel[c.earlier[0]] = byModel[c.fresh[0]]
+		}
 	}
 	model := *merged
 	model.Signals, learned.Signals, learned.Model = nil, nil, &model

@@ -60,7 +60,8 @@ func (b *base) isOpen(bit int) bool { return !b.closed.has(bit) && (bit < 8*b.Le
 // ruling is what becomes of one message's guesses.
 type ruling struct {
 	// won is the contests in which the fresh guesses replace the earlier ones.
-	won       []contest
+	won []contest
+	// confirmed is those in which the earlier guess stays, and the fresh one has its place.
 	confirmed []contest
 	// held is earlier guesses that stay, and that fresh ones ran into.
 	held []*dbc.Signal
@@ -77,10 +78,10 @@ func (b *base) rule(learned *analysis.Message, e evidence) ruling {
 	var staying, refused []*dbc.Signal
 	for _, c := range contests(slices.DeleteFunc(slices.Clone(b.Signals), func(s *dbc.Signal) bool { return b.fixed[s] }), fresh) {
 		switch {
-		case c.isConfirmation():
-			r.confirmed = append(r.confirmed, c)
-		case c.freshWins(e):
+		case !c.agrees() && c.freshWins(e):
 			r.won = append(r.won, c)
+		case c.agreesOnPlace():
+			r.confirmed = append(r.confirmed, c)
 		default:
 			staying, refused = append(staying, c.earlier...), append(refused, c.fresh...)
 		}
