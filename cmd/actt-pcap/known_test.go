@@ -162,7 +162,9 @@ func TestLearnedDBCLoadsWhole(t *testing.T) {
 			for _, parts := range regexp.MustCompile(`(?m)^(?:BO_ \d+| SG_) (\w+)`).FindAllStringSubmatch(w.read("car.dbc"), -1) {
 				want = append(want, parts[1])
 			}
-			got := strings.Fields(w.run(python, "-W", "ignore", "-c", load+"\nfor m in messages: print(m.name, *(s.name for s in m.signals))"))
+			const list = "\nwith open('names', 'w') as out: print(*(x.name for m in messages for x in [m, *m.signals]), file=out)"
+			w.run(python, "-c", load+list)
+			got := strings.Fields(w.read("names"))
 			slices.Sort(want)
 			if slices.Sort(got); len(want) == 0 || !slices.Equal(got, want) {
 				t.Errorf("%s read %v, want %v", reader, got, want)

@@ -30,8 +30,8 @@ type knownFile struct {
 	inPlace  bool
 	original []byte
 	revision *revise.Revision
-	// written and backup are the paths that were written, if any.
-	written, backup string
+	// written is the path of the revised copy or, in place, of the backup.
+	written string
 }
 
 func addKnownFlags(flags *pflag.FlagSet) *knownInput {
@@ -182,12 +182,17 @@ func (f *knownFile) replace(content []byte) ([]atomicfile.File, error) {
 	if now, err := os.ReadFile(f.path); err != nil || !bytes.Equal(now, f.original) {
 		return nil, fmt.Errorf("%s has changed since it was read, so nothing was written: run this again", f.path)
 	}
-	f.written, f.backup = f.path, f.path+".bak"
+	f.written = unusedBackup(f.path)
+	return []atomicfile.File{atomicfile.Bytes(f.written, f.original), atomicfile.Bytes(f.path, content)}, nil
+}
+
+func unusedBackup(path string) string {
+	backup := path + ".bak"
 	for n := 2; ; n++ {
-		if _, err := os.Lstat(f.backup); err != nil {
-			return []atomicfile.File{atomicfile.Bytes(f.backup, f.original), atomicfile.Bytes(f.path, content)}, nil
+		if _, err := os.Lstat(backup); err != nil {
+			return backup
 		}
-		f.backup = fmt.Sprintf("%s.%d.bak", f.path, n)
+		backup = fmt.Sprintf("%s.%d.bak", path, n)
 	}
 }
 
@@ -202,7 +207,7 @@ func (k *knownInput) report(c *console) error {
 		case len(r.Changes) == 0 && r.Widened == 0:
 			line("The drive adds nothing to %s.", f.path)
 		case f.inPlace:
-			line("Changes to %s (the backup is %s):", f.path, f.backup)
+			line("Changes to %s (the backup is %s):", f.path, f.written)
 		default:
 			line("Changes from %s to %s:", f.path, f.written)
 		}

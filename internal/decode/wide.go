@@ -46,14 +46,14 @@ func (t *table) set(index int, raw uint64, isNumber bool) {
 	t.raws[index], t.filled[index], t.fresh = raw, isNumber, true
 }
 
-// advance writes the rows that are due before a frame's time. They lie on a grid from the first frame.
+// advance writes the rows that are due before a frame's time. Their times are multiples of the interval.
 func (d *Decoder) advance(now int64) error {
 	t, every := d.table, int64(d.options.Every)
 	if every == 0 {
 		return nil
 	}
 	if !t.started {
-		t.due, t.latest, t.started = now, now, true
+		t.due, t.latest, t.started = now/every*every, now, true
 	}
 	for t.due < now {
 		if d.decoded == 0 || !t.fresh && t.due-t.latest > int64(maxSilence) {
@@ -85,5 +85,6 @@ func (d *Decoder) appendRow(time int64) {
 	if d.options.JSON {
 		out = append(out, '}')
 	}
-	d.buffer, t.fresh = append(out, '\n'), false
+	out = append(out, '\n')
+	d.buffer, t.fresh = out, false
 }
