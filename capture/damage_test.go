@@ -36,7 +36,7 @@ func TestRefusals(t *testing.T) {
 		"checksum is wrong":                 badSum,
 		"more than 256 buses":               []byte(buses.String()),
 		`TRC version "9.0"`:                 []byte(";$FILEVERSION=9.0\n"),
-		"unpacks to more than 500 times":    append(zstded([]byte("(1.0) can0 123#01\n")), bytes.Repeat(padding, 4096)...),
+		"unpacks to more than 200 times":    append(zstded([]byte("(1.0) can0 123#01\n")), bytes.Repeat(padding, 4096)...),
 	} {
 		err := readBytes(t, content).err
 		mentions(t, err, "standard input: ")

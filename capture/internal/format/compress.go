@@ -20,7 +20,7 @@ const (
 	// maxZstdWindow is what 'zstd --long' uses, and all that 'zstd -d' allows by default.
 	maxZstdWindow = 128 << 20
 	// Timestamps keep a real capture from shrinking anywhere near maxExpansion times.
-	maxExpansion = 500
+	maxExpansion = 200
 	// freeExpansion is read in a moment, whatever it was packed into.
 	freeExpansion = 64 << 20
 )
@@ -51,7 +51,8 @@ func decompress(r io.Reader) (plain *bufio.Reader, compression string, err error
 	if err != nil {
 		return nil, "", headerError(err)
 	}
-	return bufio.NewReaderSize(&unpacker{r: unpacked, source: source}, bufferSize), compression, nil
+	consumed := func() int64 { return source.read - int64(in.Buffered()) }
+	return bufio.NewReaderSize(&unpacker{r: unpacked, packed: consumed}, bufferSize), compression, nil
 }
 
 // sourceReader counts the bytes of the file itself, and keeps its errors apart from the content's.
@@ -72,7 +73,7 @@ func (s *sourceReader) Read(p []byte) (int, error) {
 // unpacker refuses a decompression bomb, and repeats an error for as long as it is asked.
 type unpacker struct {
 	r        io.Reader
-	source   *sourceReader
+	packed   func() int64
 	unpacked int64
 	err      error
 }
@@ -84,7 +85,7 @@ func (u *unpacker) Read(p []byte) (n int, err error) {
 	n, u.err = u.r.Read(p)
 	u.unpacked += int64(n)
 	switch {
-	case isBomb(u.source.read, u.unpacked):
+	case isBomb(u.packed(), u.unpacked):
 		u.err = fatal{errBomb}
 	case errors.Is(u.err, gzip.ErrChecksum), errors.Is(u.err, zstd.ErrCRCMismatch):
 		u.err = fatal{errors.New("its checksum is wrong, so no frame in it can be trusted: copy it again")}
