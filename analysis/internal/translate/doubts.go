@@ -3,6 +3,7 @@ package translate
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/actt-pcap/actt-pcap/internal/text"
@@ -44,26 +45,13 @@ func manoeuvreFor(r *trace.Reference) manoeuvre {
 func (j jury) matchDoubts(l *link, f formula) []string {
 	r := l.target.reference
 	m := manoeuvreFor(r)
-	var doubts, fields, references []string
-	for _, other := range j.ofTarget[l.target] {
-		if other.matches() && other.series.index != l.series.index {
-			fields = append(fields, other.series.place())
-		}
-	}
-	for _, other := range j.ofCandidate[l.series.index] {
-		if other.matches() && other.exact() == l.exact() && other.target.reference.Name != r.Name {
-			references = append(references, other.target.reference.Name)
-		}
-	}
-	if len(fields) > 0 {
-		doubts = append(doubts, fmt.Sprintf("%s fits %s as well. To tell them apart, %s.", r.Name, list(fields), m.part))
-	}
-	if len(references) > 0 {
-		doubts = append(doubts, fmt.Sprintf("It fits %s as well. To tell them apart, %s.", list(references), m.part))
-	}
+	doubts := j.rivals(l)
 	if !l.exact() {
 		doubts = append(doubts, fmt.Sprintf("It differs from %s by %s more than rounding explains, on average: "+
-			"one of them may be noisy, filtered or from another sensor. To check, %s.", r.Name, amount(l.miss, r), m.part))
+			"one of them may be noisy, filtered or from another sensor.", r.Name, amount(l.miss, r)))
+	}
+	if len(doubts) > 0 {
+		doubts[len(doubts)-1] += fmt.Sprintf(" To tell them apart, %s.", m.part)
 	}
 	if f.loose {
 		doubts = append(doubts, fmt.Sprintf("%s moved by only %s, so the scale may be a few percent off. To settle it, %s.",
@@ -75,13 +63,36 @@ func (j jury) matchDoubts(l *link, f formula) []string {
 	return doubts
 }
 
+// rivals tells of other fields that match a link's reference, and of other references that match its field.
+func (j jury) rivals(l *link) (doubts []string) {
+	name := l.target.reference.Name
+	var messages, references []string
+	for _, other := range j.ofTarget[l.target] {
+		if other.matches() && other.series.index != l.series.index {
+			messages = append(messages, other.series.trace.ID.String())
+		}
+	}
+	for _, other := range j.ofCandidate[l.series.index] {
+		if other.matches() && other.exact() == l.exact() && other.target.reference.Name != name {
+			references = append(references, other.target.reference.Name)
+		}
+	}
+	if len(messages) > 0 {
+		doubts = append(doubts, fmt.Sprintf("%s fits %s as well, in %s.", name, text.Count(len(messages), "other signal"), list(messages)))
+	}
+	if len(references) > 0 {
+		doubts = append(doubts, fmt.Sprintf("It fits %s as well.", list(references)))
+	}
+	return doubts
+}
+
 func relatedDoubts(l *link) []string {
 	if l.better == nil {
 		return nil
 	}
 	r := l.target.reference
-	return []string{fmt.Sprintf("It is a near twin of %s, which %s fits clearly better. To see how they differ, %s.",
-		r.Name, l.better.series.place(), manoeuvreFor(r).part)}
+	return []string{fmt.Sprintf("It is a near twin of %s, which a signal of %v fits clearly better. To see how they differ, %s.",
+		r.Name, l.better.series.trace.ID, manoeuvreFor(r).part)}
 }
 
 func driftDoubt(l *link) string {
@@ -95,9 +106,6 @@ func driftAdvice(names []string) string {
 		"to tell which signal is which, record a longer drive with stops and fast stretches.", list(names))
 }
 
-// place names a field for people.
-func (s *series) place() string { return fmt.Sprintf("field %v of %v", s.field, s.trace.ID) }
-
 // amount writes a value to two digits, in the reference's unit.
 func amount(v float64, r *trace.Reference) string {
 	if math.Abs(v) >= 100 {
@@ -106,8 +114,9 @@ func amount(v float64, r *trace.Reference) string {
 	return strings.TrimSpace(fmt.Sprintf("%g %s", toDigits(v, 2), r.Unit))
 }
 
-// list joins names as in "a, b and c" or "a, b, c and 2 others".
+// list joins the distinct names, as in "a, b and c" or "a, b, c and 2 others".
 func list(names []string) string {
+	names = slices.Compact(slices.Sorted(slices.Values(names)))
 	if len(names) > namedAtMost {
 		return strings.Join(names[:namedAtMost], ", ") + " and " + text.Count(len(names)-namedAtMost, "other")
 	}

@@ -22,6 +22,8 @@ type fit struct {
 	levels            int     // the field's distinct values, counted up to three
 	// miss is the mean error that neither rounding nor jitter explains.
 	miss float64
+	// sameSteps tells that the reference takes the field's very steps, however coarse they are.
+	sameSteps bool
 	// bias is the share of the reference's variance that lies in errors that last from sample to sample.
 	bias float64
 }
@@ -48,6 +50,7 @@ func (p *pairing) fit() (fit, bool) {
 		f.line = p.sharpen(f.line, f.span)
 	}
 	f.miss = p.meanMiss(f.line, p.slack(f.line))
+	f.sameSteps = p.meanMiss(f.line, p.target.resolution/2) <= p.target.tolerance(f.span)
 	f.bias = p.lastingError(f.line) / sums.variance()
 	return f, true
 }

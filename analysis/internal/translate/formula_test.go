@@ -44,6 +44,16 @@ func TestAnOddScaleIsNotRounded(t *testing.T) {
 	wantFormula(t, w.run().Verdicts[0], "7|16@0+", 0.01013, 0)
 }
 
+func TestACoarseFieldMatchesOnlyAReferenceWithItsSteps(t *testing.T) {
+	w := newWorld(1, 120)
+	slope := w.wander(0, 6, 4)
+	w.broadcast("7|8@0+", slope)
+	w.poll("slope", slope.scaled(6.7, 0), 1)
+	wantKind(t, w.run().Verdicts[0], dbc.KindRelated, nil)
+	stepped := w.poll("stepped", func(t float64) float64 { return 6.7 * math.Round(slope(t)) }, 1)
+	wantKind(t, w.run().Verdicts[0], dbc.KindMatch, stepped)
+}
+
 func TestAnECUMayCutOffTheFraction(t *testing.T) {
 	w := newWorld(1, 120)
 	road := w.wander(-30, 60, 6)

@@ -141,7 +141,7 @@ func (l *link) comparable() bool {
 	if l.levels == 2 || l.target.levels == 2 {
 		return l.levels == 2 && l.target.isSwitch()
 	}
-	return math.Abs(l.slope) <= max(1.5*l.target.resolution, l.span/fineSteps)
+	return l.sameSteps || math.Abs(l.slope) <= max(1.5*l.target.resolution, l.span/fineSteps)
 }
 
 // alike reports whether the field has the reference's values: exactly, or as another sensor would.

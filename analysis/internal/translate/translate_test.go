@@ -158,7 +158,7 @@ func TestAWarmUpMatchesOnlyTheSignalThatKeepsItsTime(t *testing.T) {
 	wantNothing(t, verdicts[1:])
 }
 
-func TestOneSharedStepIsOnlyADoubt(t *testing.T) {
+func TestTwoSharedStepsAreOnlyADoubt(t *testing.T) {
 	w := newWorld(1, 60)
 	level := quantity(func(t float64) float64 { return math.Floor(t*t/1500) * 9 })
 	w.broadcast("7|8@0+", level)
@@ -191,7 +191,7 @@ func TestTwinsAreToldFromTheQuantity(t *testing.T) {
 	verdicts := w.run().Verdicts
 	wantFormula(t, verdicts[own], "7|16@0+", 0.1, 0)
 	wantFormula(t, verdicts[copied], "7|8@0+", 1, 0)
-	wantSentence(t, verdicts[own].Doubts, "fits field 7|8@0+ of 101 as well", "shift under load")
+	wantSentence(t, verdicts[own].Doubts, "fits 1 other signal as well, in 101", "shift under load")
 	for _, twin := range []int{requested, late} {
 		wantKind(t, verdicts[twin], dbc.KindRelated, r)
 		wantSentence(t, verdicts[twin].Doubts, "near twin of Engine torque")
