@@ -48,9 +48,10 @@ func (d *draft) contradiction(s *dbc.Signal, numbers []can.Field, wrongScale str
 		}
 		return fmt.Sprintf("the frames have %d bytes, too few for %v", d.Trace.Length, s.Field)
 	}
-	if s.When == nil && !s.Float {
+	// Single bits also mark what is to be left alone.
+	if s.When == nil && !s.Float && s.Field.Length > 1 {
 		for _, number := range numbers {
-			if why := misplaced(s.Field, number, bitset.Moving(d.Flips)); why != "" {
+			if why := misplaced(s.Field, number); why != "" {
 				return why
 			}
 		}
@@ -66,9 +67,9 @@ func (d *draft) sureNumbers() (numbers []can.Field) {
 	if len(d.parts) > 1 {
 		return nil
 	}
-	free := bitset.Payload(d.Trace.Length).Without(d.protection)
-	for _, field := range layout.Learn(layout.Message{Trace: d.Trace, Flips: d.Flips, Free: free}, d.order) {
-		if field.Shape == layout.Number && certainty(field) == Sure {
+	for _, field := range layout.Learn(d.data(), d.order) {
+		unbroken := bitset.Of(field.Field).Without(bitset.Moving(d.Flips)).Len() == 0
+		if field.Shape == layout.Number && certainty(field) == Sure && unbroken {
 			numbers = append(numbers, field.Field)
 		}
 	}
@@ -76,25 +77,23 @@ func (d *draft) sureNumbers() (numbers []can.Field) {
 }
 
 // misplaced tells how a known field disagrees with a number that the capture shows.
-func misplaced(known, number can.Field, moving bitset.Set) string {
-	if known.Length == 1 || !known.Overlaps(number) {
+func misplaced(known, number can.Field) string {
+	if !known.Overlaps(number) {
 		return ""
 	}
-	order := func(f can.Field) (bits []int) {
-		for i := range f.Length {
-			if moving.Has(f.Bit(i)) {
-				bits = append(bits, f.Bit(i))
-			}
+	// The known field may go on beyond the number: that only shows that we cut too often.
+	var places []int
+	for i := range known.Length {
+		if number.Contains(known.Bit(i)) {
+			places = append(places, known.Bit(i))
 		}
-		return bits
 	}
-	knownBits, numberBits := order(known), order(number)
-	switch {
-	case len(knownBits) == 0:
-		return ""
-	case !slices.Equal(knownBits, numberBits):
-		return fmt.Sprintf("it is %v, but the bits move as the number %v", known, number)
-	case number.Signed && !known.Signed:
+	for i := range number.Length {
+		if i >= len(places) || places[i] != number.Bit(i) {
+			return fmt.Sprintf("it is %v, but the bits move as the number %v", known, number)
+		}
+	}
+	if number.Signed && !known.Signed && known.Bit(known.Length-1) == number.Bit(number.Length-1) {
 		return "it is unsigned, but passes through zero as a signed number does"
 	}
 	return ""

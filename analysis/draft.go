@@ -65,15 +65,16 @@ func (d *draft) add(signal *Signal) {
 	d.free = d.free.Without(bitset.Of(signal.Model.Field))
 }
 
-func (d *draft) whole() layout.Message {
-	return layout.Message{Trace: d.Trace, Flips: d.Flips, Free: d.free}
+// data is all of the message but its counters and checksums, whatever is known of it.
+func (d *draft) data() layout.Message {
+	return layout.Message{Trace: d.Trace, Flips: d.Flips, Free: bitset.Payload(d.Trace.Length).Without(d.protection)}
 }
 
 // cut splits the message into its parts, and those into fields.
 func (d *draft) cut(order can.ByteOrder) {
 	d.order = order
 	selector := d.selector()
-	d.parts = []*part{{Message: d.whole()}}
+	d.parts = []*part{{Message: layout.Message{Trace: d.Trace, Flips: d.Flips, Free: d.free}}}
 	if selector != nil {
 		d.addPages(selector)
 	}

@@ -57,7 +57,7 @@ func draftBus(bus *trace.Bus, learned *Bus, options Options, progress *progress)
 	drafts, votes := make([]*draft, len(bus.Traces)), make([]float64, len(bus.Traces))
 	parallel.Each(len(drafts), func(i int) {
 		drafts[i] = newDraft(learned.Messages[i], known[bus.Traces[i].ID], findings[i])
-		votes[i] = layout.Vote(drafts[i].whole())
+		votes[i] = layout.Vote(drafts[i].data())
 	})
 	order, forIntel := can.Motorola, 0.0
 	for _, vote := range votes {

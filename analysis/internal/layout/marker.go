@@ -5,9 +5,10 @@ import "slices"
 const (
 	// minMarkedLength is the fewest bits in which a marker stands out from the values.
 	minMarkedLength = 5
-	// markerJumpShare is one in how much of the range a step must span to be a jump to or from a marker.
-	markerJumpShare = 8
-	markerCost      = 1
+	// minMarkerJump is the step above which it is worth trying as a jump to or
+	// from a marker. It is the same for every length, so that lengths compete fairly.
+	minMarkerJump = 8
+	markerCost    = 1
 )
 
 // markers is the raw values with which makers say "not available" or "error":
@@ -33,7 +34,7 @@ func (c *coder) removeMarkers(changes []change, length int) (cost float64, found
 	total, resume := 0, int64(-1)
 	c.unmarked = c.unmarked[:0]
 	for _, step := range changes {
-		if abs(step.to-step.from) > allOnes/markerJumpShare {
+		if abs(step.to-step.from) > minMarkerJump {
 			fromMarker := slices.Contains(special[:], step.from)
 			if marker := slices.Index(special[:], step.to); marker >= 0 {
 				jumps[marker]++

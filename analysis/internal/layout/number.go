@@ -122,15 +122,20 @@ func noiseCost(changes []change, length int, topBit int64) float64 {
 	return code.cost(length + 1)
 }
 
-// modularCost codes steps modulo the range, as they are or as changes of the step before.
+// modularCost codes steps modulo the range, as they are or against the last few.
 func modularCost(changes []change, length int, wraps bool) float64 {
 	unused := 64 - length
 	var plain, steady stepCode
-	var before int64
-	for _, change := range changes {
+	var recent [3]int64
+	for i, change := range changes {
 		step := (change.to - change.from) << unused >> unused
-		steady.add(skipZero((step-before)<<unused>>unused), true)
-		before = step
+		// The median is not misled by one step that a dropped frame has doubled.
+		usual := max(min(recent[0], recent[1]), min(max(recent[0], recent[1]), recent[2]))
+		steady.add(skipZero((step-usual)<<unused>>unused), true)
+		if i == 0 {
+			recent = [3]int64{step, step, step}
+		}
+		recent = [3]int64{recent[1], recent[2], step}
 		if !wraps {
 			continue
 		}
