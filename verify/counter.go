@@ -19,9 +19,12 @@ func (s *subject) checkCounter(signal *dbc.Signal, frames *trace.Trace) {
 		return
 	}
 	counter, column := *signal.Counter, frames.Column(signal.Field)
+	// An adapter may begin with a frame that it had kept from earlier, and it takes some more to find a pace.
 	var pace pace
+	unjudged := 8
 	if s.cycle() > 0 && signal.When == nil {
 		pace.add(s.cycle())
+		unjudged = 1
 	}
 	var bad, dropped tally
 	var firstGot, firstWant uint64
@@ -30,10 +33,9 @@ func (s *subject) checkCounter(signal *dbc.Signal, frames *trace.Trace) {
 		switch {
 		case to == counter.Next(from):
 			pace.add(elapsed)
-		case i == 1, // An adapter may begin with a frame that it had kept from earlier.
-			s.drive.Untimed && to != from,
-			!s.drive.Untimed && pace.explains(stepsBetween(counter, from, to), elapsed):
+		case i <= unjudged, s.drive.Untimed && to != from, !s.drive.Untimed && pace.explains(stepsBetween(counter, from, to), elapsed):
 			dropped.add(frames, i)
+			pace.distrust()
 		case bad.add(frames, i):
 			firstGot, firstWant = to, counter.Next(from)
 		}
@@ -74,8 +76,13 @@ func (p *pace) add(seconds float64) {
 	p.stray += (math.Abs(seconds-p.mean) - p.stray) / p.steps
 }
 
+// distrust allows for a while that a recorder which drops frames stamps the others late.
+func (p *pace) distrust() { p.stray = max(p.stray, p.mean/4) }
+
 // explains reports whether there was time for that many steps. After a silence a counter may start anywhere.
 func (p *pace) explains(steps, elapsed float64) bool {
-	const strays = 4 // of the mean, which few timestamps pass
-	return isSilence(elapsed, p.mean) || (steps-0.5)*p.mean <= elapsed*(1+cycleTolerance)+strays*p.stray
+	const strays = 3 // of the mean, which few timestamps pass
+	// A gap of a whole round passes for one slow step, so the mean errs on the long side.
+	return isSilence(elapsed, p.mean) || !math.IsInf(steps, 0) &&
+		(steps-0.5)*(p.mean-p.stray) <= elapsed*(1+cycleTolerance)+strays*p.stray
 }

@@ -29,7 +29,7 @@ func (s *subject) checkReference(signal *dbc.Signal, frames *trace.Trace) {
 		s.add(Reference, Unchecked, signal, tally{}, "the DBC does not say what it matches")
 		return
 	}
-	series := findSeries(s.drive, r)
+	series := s.findSeries(r)
 	if series == nil || s.drive.Untimed {
 		s.add(Reference, Unchecked, signal, tally{}, "the capture has no timed values of %s", r.Key)
 		return
@@ -52,25 +52,6 @@ func (s *subject) checkReference(signal *dbc.Signal, frames *trace.Trace) {
 func sameUnit(a, b string) bool {
 	ascii := strings.NewReplacer("°", "deg", " ", "")
 	return strings.EqualFold(ascii.Replace(a), ascii.Replace(b))
-}
-
-// findSeries prefers the drive's own reading of a reply, which knows its "no value" codes.
-// The formula in the DBC serves for a maker's identifier.
-func findSeries(drive *trace.Drive, r *dbc.Reference) *trace.Reference {
-	if at := slices.IndexFunc(drive.References, func(have *trace.Reference) bool { return have.Key == r.Key }); at >= 0 && drive.References[at].OwnClock == "" {
-		return drive.References[at]
-	}
-	at := slices.IndexFunc(drive.Replies, func(reply *trace.Reply) bool { return reply.Key == r.Reply })
-	if at < 0 || !r.Field.Fits(drive.Replies[at].Data.Length) {
-		return nil
-	}
-	replies := drive.Replies[at].Data
-	series := &trace.Reference{Times: replies.Times, Values: make([]float64, replies.Len()), Resolution: math.Abs(r.Scale)}
-	column := replies.Column(r.Field)
-	for i := range series.Values {
-		series.Values[i] = float64(r.Field.Number(column.Raw(i))*r.Scale) + r.Offset
-	}
-	return series
 }
 
 type comparison struct {

@@ -26,12 +26,13 @@ type Options struct {
 // For results to tell their first frame, read the drive with its frames' numbers.
 func Drive(drive *trace.Drive, files map[string]*dbc.File, options Options) Report {
 	var report Report
+	followed := followedSignals(drive, files)
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		bus := &trace.Bus{Name: name}
 		if at := slices.IndexFunc(drive.Buses, func(b *trace.Bus) bool { return b.Name == name }); at >= 0 {
 			bus = drive.Buses[at]
 		}
-		report = append(report, checkBus(drive, bus, files[name])...)
+		report = append(report, checkBus(setting{drive: drive, bus: bus, followed: followed}, files[name])...)
 	}
 	for i := range report {
 		r := &report[i]
@@ -44,39 +45,53 @@ func Drive(drive *trace.Drive, files map[string]*dbc.File, options Options) Repo
 	return report
 }
 
-// subject is a message with its frames, and the results so far.
-type subject struct {
+// setting is what the messages of a bus are checked in.
+type setting struct {
 	drive *trace.Drive
 	bus   *trace.Bus
-	awake *awake
+	// followed is the series of the known signals that serve as references.
+	followed map[string]*trace.Reference
+	awake    *awake
 	// lossy tells that the recorder drops frames all the time.
-	lossy   bool
+	lossy bool
+}
+
+// subject is a message with its frames, and the results so far.
+type subject struct {
+	setting
 	message *dbc.Message
 	// traces is the ID's frames, a trace for each length, the fullest first.
 	traces  []*trace.Trace
 	results []Result
 }
 
-func checkBus(drive *trace.Drive, bus *trace.Bus, file *dbc.File) []Result {
+func tracesByID(bus *trace.Bus) map[can.ID][]*trace.Trace {
 	traces := map[can.ID][]*trace.Trace{}
 	for _, t := range bus.Traces {
 		traces[t.ID] = append([]*trace.Trace{t}, t.Others...)
 	}
+	return traces
+}
+
+func checkBus(in setting, file *dbc.File) []Result {
+	traces := tracesByID(in.bus)
+	in.awake, in.lossy = findAwake(in.bus), isLossy(file, traces)
 	var results []Result
-	awake, lossy := findAwake(bus), isLossy(file, traces)
+	described := map[can.ID]bool{}
 	for _, m := range file.Messages {
-		s := &subject{drive: drive, bus: bus, awake: awake, lossy: lossy, message: m, traces: traces[m.ID]}
+		s := &subject{setting: in, message: m, traces: traces[m.ID]}
 		s.check()
-		results = append(results, s.results...)
-		delete(traces, m.ID)
+		results, described[m.ID] = append(results, s.results...), true
 	}
 	for _, d := range file.Diagnostics {
-		delete(traces, d.ID)
+		described[d.ID] = true
 	}
-	for _, id := range slices.Sorted(maps.Keys(traces)) {
-		s := &subject{bus: bus, message: &dbc.Message{ID: id}, traces: traces[id]}
-		s.noteNewID()
-		results = append(results, s.results...)
+	for _, t := range in.bus.Traces {
+		if !described[t.ID] {
+			s := &subject{setting: in, message: &dbc.Message{ID: t.ID}, traces: traces[t.ID]}
+			s.noteNewID()
+			results = append(results, s.results...)
+		}
 	}
 	return results
 }

@@ -45,7 +45,7 @@ local function steps_between(counter, from, to)
     return (distance <= step and distance + counter.modulus or distance) / step
 end
 
-local MEMORY, STRAYS, CYCLE_TOLERANCE, SILENT_CYCLES, SILENT_SECONDS = 32, 4, 0.1, 5, 1
+local MEMORY, STRAYS, CYCLE_TOLERANCE, SILENT_CYCLES, SILENT_SECONDS = 32, 3, 0.1, 5, 1
 
 -- A pace is a running mean of the seconds that a step takes, and of how far they stray from that.
 local function add_step(pace, seconds)
@@ -57,7 +57,8 @@ end
 -- Tells whether there was time for that many steps. After a silence a counter may start anywhere.
 local function explains(pace, steps, elapsed)
     return elapsed > math.max(SILENT_SECONDS, SILENT_CYCLES * pace.mean)
-        or (steps - 0.5) * pace.mean <= elapsed * (1 + CYCLE_TOLERANCE) + STRAYS * pace.stray
+        or steps < math.huge
+        and (steps - 0.5) * (pace.mean - pace.stray) <= elapsed * (1 + CYCLE_TOLERANCE) + STRAYS * pace.stray
 end
 
 -- Judges a counter's value by its state on that bus: its pace, and its last value and time.
@@ -67,8 +68,9 @@ local function counter_fault(s, state, raw, elapsed)
         return add_step(state, elapsed)
     end
     local text = format("%s is %.0f, should be %.0f", s.name, raw, want)
-    -- An adapter may begin with a frame that it had kept from earlier.
-    if state.frames == 1 or explains(state, steps_between(s.counter, state.raw, raw), elapsed) then
+    if state.unjudged > 0 or explains(state, steps_between(s.counter, state.raw, raw), elapsed) then
+        -- A recorder that drops frames may stamp the others late, for a while.
+        state.stray = math.max(state.stray, state.mean / 4)
         return {expert = dropped_frames, text = text .. ": frames were dropped"}
     end
     return {expert = bad_counter, text = text}
@@ -85,10 +87,11 @@ local function counter_check(s, read, cycle)
         if state then
             fault = counter_fault(s, state, raw, time - state.time)
         else
-            state = {frames = 0, steps = cycle > 0 and 1 or 0, mean = cycle, stray = 0}
+            -- An adapter may begin with a frame that it had kept from earlier, and it takes some more to find a pace.
+            state = {unjudged = cycle > 0 and 2 or 9, steps = cycle > 0 and 1 or 0, mean = cycle, stray = 0}
             counter.states[frame.bus] = state
         end
-        state.frames, state.raw, state.time = state.frames + 1, raw, time
+        state.unjudged, state.raw, state.time = state.unjudged - 1, raw, time
         if fault then
             counter.faults[frame.pinfo.number] = fault
         end

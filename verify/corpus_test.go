@@ -1,0 +1,89 @@
+package verify_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/actt-pcap/actt-pcap/analysis"
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/dissector"
+	"github.com/actt-pcap/actt-pcap/internal/testenv"
+	"github.com/actt-pcap/actt-pcap/trace"
+	"github.com/actt-pcap/actt-pcap/verify"
+)
+
+func TestSecondHalfOfEachRealCar(t *testing.T) {
+	for _, car := range testenv.Corpus(t) {
+		t.Run(filepath.Base(car), func(t *testing.T) {
+			checkHalves(t, filepath.Join(car, "capture.pcap.gz"), trueSources(t, car))
+		})
+	}
+}
+
+func TestSecondHalfOfTheSampleDrive(t *testing.T) {
+	checkHalves(t, testenv.Path("testdata/pcaps/drive.pcapng.gz"), nil)
+}
+
+// source tells which message truly carries a polled value.
+type source struct {
+	Reference string
+	Message   can.ID
+}
+
+func trueSources(t *testing.T, car string) []source {
+	content, err := os.ReadFile(filepath.Join(car, "expect.json"))
+	must(t, err)
+	var expect struct{ Translations []source }
+	must(t, json.Unmarshal(content, &expect))
+	return expect.Translations
+}
+
+// checkHalves learns from a capture's first half and verifies its second. The
+// one failure that it takes as real is a match with a value that another message carries.
+func checkHalves(t *testing.T, path string, sources []source) {
+	half := time.Duration(readDrive(t, path, capture.Filter{}).Duration / 2 * float64(time.Second))
+	result, err := analysis.Analyze(readDrive(t, path, capture.Filter{To: half}), analysis.Options{})
+	must(t, err)
+	var written bytes.Buffer
+	must(t, result.Buses[0].DBC.Write(&written))
+	file, _, err := dbc.Parse(written.Bytes())
+	must(t, err)
+
+	report := verify.Drive(readDrive(t, path, capture.Filter{From: half}), map[string]*dbc.File{file.Bus: file}, verify.Options{})
+	for _, r := range report.With(verify.Failed) {
+		isTwin := func(s source) bool { return s.Message != r.ID && strings.Contains(r.Detail, " "+s.Reference+" ") }
+		if r.Check == verify.Reference && slices.ContainsFunc(sources, isTwin) {
+			t.Logf("a near twin is found out: %v", r)
+		} else {
+			t.Error(r)
+		}
+	}
+	passed := len(report.With(verify.Passed))
+	if t.Logf("%d passed, %d not checked", passed, len(report.With(verify.Unchecked))); passed < len(file.Messages) {
+		t.Errorf("only %d checks passed, of %d messages", passed, len(file.Messages))
+	}
+}
+
+func readDrive(t *testing.T, path string, filter capture.Filter) *trace.Drive {
+	source, err := capture.Open([]string{path}, nil, filter)
+	must(t, err)
+	defer source.Close()
+	drive, err := dissector.Read(source, dissector.Options{Numbers: true})
+	must(t, err)
+	return drive
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

@@ -1,0 +1,77 @@
+package verify
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// findSeries prefers the drive's own reading of a reply, which knows its "no value" codes.
+// The formula in the DBC serves for a maker's identifier.
+func (s *subject) findSeries(r *dbc.Reference) *trace.Reference {
+	drive := s.drive
+	if series := s.followed[r.Key]; series != nil {
+		return series
+	}
+	at := slices.IndexFunc(drive.References, func(have *trace.Reference) bool { return have.Key == r.Key && have.OwnClock == "" })
+	if at >= 0 {
+		return drive.References[at]
+	}
+	at = slices.IndexFunc(drive.Replies, func(reply *trace.Reply) bool { return reply.Key == r.Reply })
+	if at < 0 || !r.Field.Fits(drive.Replies[at].Data.Length) {
+		return nil
+	}
+	replies := drive.Replies[at].Data
+	series := &trace.Reference{Times: replies.Times, Values: make([]float64, replies.Len()), Resolution: math.Abs(r.Scale)}
+	column := replies.Column(r.Field)
+	for i := range series.Values {
+		series.Values[i] = float64(r.Field.Number(column.Raw(i))*r.Scale) + r.Offset
+	}
+	return series
+}
+
+// followedSignals gives the series of the known signals that others were matched with, by their keys.
+func followedSignals(drive *trace.Drive, files map[string]*dbc.File) map[string]*trace.Reference {
+	followed := map[string]*trace.Reference{}
+	for _, file := range files {
+		for _, m := range file.Messages {
+			for _, signal := range m.Signals {
+				if signal.Reference != nil {
+					followed[signal.Reference.Key] = nil
+				}
+			}
+		}
+	}
+	for _, bus := range drive.Buses {
+		traces := tracesByID(bus)
+		for _, m := range cmp.Or(files[bus.Name], &dbc.File{}).Messages {
+			for _, signal := range m.Signals {
+				key := "dbc:" + m.Name + "." + signal.Name
+				if series, wanted := followed[key]; wanted && series == nil && traces[m.ID] != nil {
+					followed[key] = seriesOf(signal, framesWith(signal, traces[m.ID][0]))
+				}
+			}
+		}
+	}
+	return followed
+}
+
+// seriesOf is a signal's values without those that have a name, or nil if there are none.
+func seriesOf(signal *dbc.Signal, frames *trace.Trace) *trace.Reference {
+	series := &trace.Reference{Resolution: math.Abs(signal.Scale)}
+	var payload []byte
+	for i, time := range frames.Times {
+		payload = frames.Payload(i, payload)
+		raw := signal.Field.Raw(payload)
+		if _, named := signal.State(raw); !named {
+			series.Times, series.Values = append(series.Times, time), append(series.Values, signal.Physical(raw))
+		}
+	}
+	if series.Times == nil {
+		return nil
+	}
+	return series
+}
