@@ -37,16 +37,20 @@ func Find(t *trace.Trace, free bitset.Set, counters []can.Field) (selector can.F
 	sample := middle(t)
 	flips := sample.Flips()
 	free = free.And(bitset.Moving(flips))
-	best := 0.0
+	var best, bestOfAll float64
 	for _, candidate := range append(regularFields(sample, flips, free), counters...) {
 		c, counts := compare(sample, candidate, free.Without(bitset.Of(candidate))), slices.Contains(counters, candidate)
-		// If the best reading does not convince, a poorer one must not slip in for it.
-		if score := c.score(candidate, counts); score > best && c.paged.Len() >= minPagedBits && recur(c.pages, c.visits) {
+		if c.paged.Len() < minPagedBits {
+			continue
+		}
+		score := c.score(candidate, counts)
+		bestOfAll = max(bestOfAll, score)
+		if score > best && recur(c.pages, c.visits) {
 			selector, found, best = candidate, c.convincing(counts), score
 		}
 	}
-	// A selector that takes many more values elsewhere in the drive is something else.
-	return selector, found && distinct(t, selector) <= maxPages
+	// If the best reading does not convince, a much poorer one must not slip in for it.
+	return selector, found && 2*best > bestOfAll && keepsPace(t, selector)
 }
 
 // recur reports whether the pages keep coming, which the values of a number that drifts do not.
@@ -69,14 +73,6 @@ func recur(pages []Page, t *trace.Trace) bool {
 func middle(t *trace.Trace) *trace.Trace {
 	from := max(t.Len()-sampleFrames, 0) / 2
 	return t.Slice(from, min(from+sampleFrames, t.Len()))
-}
-
-func distinct(t *trace.Trace, field can.Field) int {
-	column, seen := t.Column(field), map[uint64]bool{}
-	for i := 0; i < t.Len() && len(seen) <= maxPages; i++ {
-		seen[column.Raw(i)] = true
-	}
-	return len(seen)
 }
 
 // Pages splits a trace by a selector, in the order of its values.

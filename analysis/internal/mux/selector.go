@@ -1,6 +1,8 @@
 package mux
 
 import (
+	"slices"
+
 	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/trace"
@@ -78,4 +80,19 @@ func ascends(t *trace.Trace, field can.Field) bool {
 		}
 	}
 	return falls >= minVisits && byOne > 2*falls
+}
+
+// keepsPace reports whether the field keeps to a few values, and turns at one
+// rate throughout the drive. An odometer's rate follows the car's speed.
+func keepsPace(t *trace.Trace, field can.Field) bool {
+	const stretches, mostUneven = 6, 1.5
+	column, seen := t.Column(field), map[uint64]bool{}
+	var turns [stretches]float64
+	for i := 1; i < t.Len() && len(seen) <= maxPages; i++ {
+		if value := column.Raw(i); value != column.Raw(i-1) {
+			seen[value] = true
+			turns[i*stretches/t.Len()]++
+		}
+	}
+	return len(seen) <= maxPages && slices.Max(turns[:]) <= mostUneven*slices.Min(turns[:])+1
 }
