@@ -115,7 +115,16 @@ func (v *view) rankOf(inputs bitMask) int {
 // where a recoding, or copies side by side, would keep them apart.
 func (v *view) mixes(r reading) bool {
 	const leastLost = 2
-	return v.rankOf(r.inputs) >= v.moving.countIn(r.field)+leastLost || r.formula.Operation == checksum.Sum && v.sharedPlaces(r) >= leastLost
+	if v.rankOf(r.inputs) >= v.moving.countIn(r.field)+leastLost {
+		return true
+	}
+	if r.formula.Operation != checksum.Sum {
+		return false
+	}
+	// One input with any weight could stand for a single jump, but hardly one with a weight of 1.
+	shared := v.sharedPlaces(r)
+	isWeighted := func(term checksum.Term) bool { return term.Weight*term.Weight != 1 }
+	return shared >= leastLost || shared > 0 && !slices.ContainsFunc(r.formula.Terms, isWeighted)
 }
 
 // sharedPlaces counts the inputs of a sum that come in at the same bit as another.
