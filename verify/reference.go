@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 	"strings"
+	"unicode"
 
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/internal/text"
@@ -40,7 +41,7 @@ func (s *subject) checkReference(signal *dbc.Signal, frames *trace.Trace) {
 		s.add(Reference, Unchecked, signal, tally{}, "only %s of %s can be compared", text.Count(c.compared, "value"), r.Key)
 	case c.wrong.count < fewestReplies || float64(c.wrong.count) <= outlierShare*float64(c.compared):
 		s.add(Reference, Passed, signal, tally{}, "agrees with %d of %s of %s", c.compared-c.wrong.count, text.Count(c.compared, "value"), r.Key)
-	case signal.Edited && r.Unit != "" && signal.Unit != "" && !sameUnit(signal.Unit, r.Unit):
+	case signal.Edited && isOtherUnit(signal.Unit, r.Unit):
 		s.add(Reference, Unchecked, signal, tally{}, "it is in %s, and %s in %s", signal.Unit, r.Key, r.Unit)
 	default:
 		s.add(Reference, Failed, signal, c.wrong, "is %s where %s is %s, and disagrees with %d of %s",
@@ -48,10 +49,12 @@ func (s *subject) checkReference(signal *dbc.Signal, frames *trace.Trace) {
 	}
 }
 
-// sameUnit allows for a DBC's spelling of units in ASCII.
-func sameUnit(a, b string) bool {
-	ascii := strings.NewReplacer("°", "deg", " ", "")
-	return strings.EqualFold(ascii.Replace(a), ascii.Replace(b))
+// isOtherUnit allows for a DBC's spelling of units in ASCII, and is false where that leaves a doubt.
+func isOtherUnit(signal, reference string) bool {
+	spelling := strings.NewReplacer("°", "deg", " ", "")
+	signal, reference = spelling.Replace(signal), spelling.Replace(reference)
+	doubtful := signal == "" || reference == "" || strings.ContainsFunc(reference, func(r rune) bool { return r > unicode.MaxASCII })
+	return !doubtful && !strings.EqualFold(signal, reference)
 }
 
 type comparison struct {
