@@ -65,7 +65,7 @@ func rescue(all []*series, targets []*target, links []*link, b bar) []*link {
 		return nil
 	}
 	b.r2 = max(b.r2, noisyR2)
-	rescued := findLinks(slices.Concat(inParallel(all, otherTops)...), missing, b)
+	rescued := findLinks(slices.Concat(inParallel(all, otherTops)...), missing, b, shortLags) // the readings are many
 	slices.SortStableFunc(rescued, compareLinks)
 	return slices.DeleteFunc(rescued, func(l *link) bool {
 		p := pair{l.series.index, l.target}

@@ -51,8 +51,8 @@ func newBar(alpha float64, tries int) bar {
 }
 
 // findLinks measures the promising pairs.
-func findLinks(all []*series, targets []*target, b bar) []*link {
-	return withoutNil(inParallel(screen(all, targets, b.r2), b.measure))
+func findLinks(all []*series, targets []*target, b bar, lags []float64) []*link {
+	return withoutNil(inParallel(screen(all, targets, b.r2, lags), b.measure))
 }
 
 // measure gives nil for a pair whose R² is below the bar.

@@ -46,7 +46,7 @@ func replyFields(all []*series, replies []*trace.Reply, alpha float64) []*trace.
 	})
 	usable := withoutNil(slices.Clone(targets))
 	explained := map[*target]float64{}
-	for _, l := range findLinks(all, usable, newBar(alpha, len(all)*len(usable))) {
+	for _, l := range findLinks(all, usable, newBar(alpha, len(all)*len(usable)), allLags) {
 		if l.proven {
 			explained[l.target] = max(explained[l.target], l.r2)
 		}

@@ -18,8 +18,8 @@ const (
 
 // The lags, in seconds, that the screen tries.
 var (
-	replyLags = []float64{0, 0.2, -0.2, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 2.5, 3, -3, 3.5, 4, -4, 4.5, 5}
-	knownLags = []float64{0, 0.3, -0.3}
+	allLags   = []float64{0, 0.2, -0.2, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 2.5, 3, -3, 3.5, 4, -4, 4.5, 5}
+	shortLags = []float64{0, 0.3, -0.3}
 )
 
 // hint is a pair that is worth measuring.
@@ -38,8 +38,8 @@ type probe struct {
 }
 
 // screen finds the pairs that may follow each other, from a rough look at every pair.
-func screen(all []*series, targets []*target, alpha float64) []hint {
-	probes, instants := newProbes(targets)
+func screen(all []*series, targets []*target, alpha float64, lags []float64) []hint {
+	probes, instants := newProbes(targets, lags)
 	if len(probes) == 0 {
 		return nil
 	}
@@ -66,14 +66,14 @@ func screen(all []*series, targets []*target, alpha float64) []hint {
 	return bestHints(hints)
 }
 
-func newProbes(targets []*target) (probes []probe, instants []float64) {
+func newProbes(targets []*target, lags []float64) (probes []probe, instants []float64) {
 	instant := func(t, lag float64) float64 { return math.Round((t-lag)/tick) * tick }
 	var times [][]float64
 	for _, t := range targets {
 		few := t.thin(screenSamples)
-		p := probe{target: t, lags: replyLags}
+		p := probe{target: t, lags: lags}
 		if t.known {
-			p.lags = knownLags
+			p.lags = shortLags
 		}
 		for i, v := range few.values {
 			p.values = append(p.values, t.fence.clip(v)-t.fence.clip(few.values[0]))

@@ -90,7 +90,7 @@ func Run(candidates []Candidate, drive *trace.Drive, known []*trace.Reference, a
 	targets = append(targets, slices.DeleteFunc(newTargets(found, all), (*target).onlyDrifts)...)
 
 	b := newBar(alpha, len(all)*len(targets))
-	links := findLinks(all, targets, b)
+	links := findLinks(all, targets, b, allLags)
 	links = append(links, corrections(all, targets, links, b)...)
 	out.Verdicts = judge(candidates, links)
 	return out
