@@ -169,7 +169,7 @@ func (g *guess) reference() *trace.Reference {
 	data, f := g.reply.Data, g.field
 	r := &trace.Reference{Key: g.reply.Key, Name: replyName(g.reply.Key), Resolution: 1, Reply: g.reply.Key, Field: f, Scale: 1}
 	if first, end := f.Bytes(); end-first < data.Length {
-		r.Key += fmt.Sprintf(":B%d", first)
+		r.Key += fmt.Sprintf(":byte%d", first)
 		r.Name += fmt.Sprintf(" byte %d", first)
 	}
 	if r.Max = float64(f.Mask()); f.Signed {
