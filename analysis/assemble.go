@@ -18,23 +18,10 @@ func (d *draft) addSignals() {
 	}
 	for _, signal := range d.Signals {
 		if !signal.Known {
-			signal.Model.Field = inOrder(signal.Model.Field, d.order)
+			signal.Model.Field = layout.InOrder(signal.Model.Field, d.order)
 		}
 	}
 	d.countBits()
-}
-
-// inOrder describes a field that lies within one byte in the byte order of its neighbours.
-func inOrder(field can.Field, order can.ByteOrder) can.Field {
-	if first, end := field.Bytes(); end-first > 1 {
-		return field
-	}
-	start := field.Bit(0)
-	if order == can.Motorola {
-		start = field.Bit(field.Length - 1)
-	}
-	field.Start, field.Order = start, order
-	return field
 }
 
 func (d *draft) signalsOf(p *part) (signals []*Signal) {

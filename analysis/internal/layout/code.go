@@ -42,13 +42,27 @@ func adaptiveCost(counts []int, expected []float64, trust float64) (cost float64
 	if total == 0 {
 		return 0
 	}
+	// Small counts are multiplied out, which is much faster than the gamma function.
+	const small = 4
+	odds := 1.0
+	rising := func(from float64, count int) (log2, product float64) {
+		if count > small {
+			return log2Gamma(from+float64(count)) - log2Gamma(from), 1
+		}
+		product = 1
+		for i := range count {
+			product *= from + float64(i)
+		}
+		return 0, product
+	}
 	for i, count := range counts {
 		if count > 0 {
-			prior := trust * expected[i] / sum
-			cost -= log2Gamma(float64(count)+prior) - log2Gamma(prior)
+			log2, product := rising(trust*expected[i]/sum, count)
+			cost, odds = cost-log2, odds*product
 		}
 	}
-	return cost + log2Gamma(float64(total)+trust) - log2Gamma(trust)
+	log2, product := rising(trust, total)
+	return cost + log2 + math.Log2(product/odds)
 }
 
 // binaryCost codes two symbols of unknown odds.

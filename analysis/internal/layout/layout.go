@@ -51,18 +51,28 @@ type Field struct {
 
 // Learn gives each free bit that changes to a field. Usual is the byte order of the message's bus.
 func Learn(m Message, usual can.ByteOrder) []Field {
-	if m.moving().Len() == 0 {
-		return nil
+	noise := noiseBytes(m)
+	m.Free = m.Free.Without(bitset.Of(noise...))
+	var fields []Field
+	if m.moving().Len() > 0 {
+		fields = searchBothOrders(m, usual)
 	}
+	for i := range fields {
+		fields[i].read(m.Trace)
+	}
+	for _, field := range noise {
+		fields = append(fields, Field{Field: InOrder(field, usual), Shape: Noise, Changes: m.Trace.Len() - 1})
+	}
+	return fields
+}
+
+func searchBothOrders(m Message, usual can.ByteOrder) []Field {
 	s := newSample(m)
 	fields, cost := search(newLine(m, s, usual))
 	if other := opposite(usual); s.favours(other) {
 		if otherFields, otherCost := search(newLine(m, s, other)); otherCost+unusualOrderCost < cost {
-			fields = otherFields
+			return otherFields
 		}
-	}
-	for i := range fields {
-		fields[i].read(m.Trace)
 	}
 	return fields
 }

@@ -21,11 +21,14 @@ const (
 // A step's size is the bit length of its magnitude.
 const sizes = maxLength + 2
 
+// farthestDrift is the change in size beyond which all are as unlikely. It keeps products of odds within a float's range.
+const farthestDrift = 12
+
 var (
 	// sizeOdds favours small steps.
 	sizeOdds = table(sizes, func(size int) float64 { return 1 / float64(size+1) })
 	// driftOdds favours a step of the size of the one before, which is at index sizes.
-	driftOdds = table(2*sizes, func(i int) float64 { return math.Exp2(-math.Abs(float64(i - sizes))) })
+	driftOdds = table(2*sizes, func(i int) float64 { return math.Exp2(-min(math.Abs(float64(i-sizes)), farthestDrift)) })
 )
 
 func table(length int, entry func(int) float64) []float64 {

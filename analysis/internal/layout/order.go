@@ -71,3 +71,16 @@ func (s *sample) carriesInto(upperBit, lowerBit int) (evidence float64) {
 	}
 	return evidence
 }
+
+// InOrder describes a field that lies within one byte in the byte order of its neighbours.
+func InOrder(field can.Field, order can.ByteOrder) can.Field {
+	if first, end := field.Bytes(); end-first > 1 {
+		return field
+	}
+	start := field.Bit(0)
+	if order == can.Motorola {
+		start = field.Bit(field.Length - 1)
+	}
+	field.Start, field.Order = start, order
+	return field
+}
