@@ -94,3 +94,6 @@ func (s Set) All() iter.Seq[int] {
 		}
 	}
 }
+
+// ByteField is the field of a whole byte.
+func ByteField(index int) can.Field { return can.Field{Start: 8 * index, Length: 8, Order: can.Intel} }

@@ -24,7 +24,7 @@ func noiseBytes(m Message) (bytes []can.Field) {
 	for i := range random {
 		from := min(max(i-1, 0), len(random)-fewest)
 		if random[from] && random[from+1] && random[from+2] {
-			bytes = append(bytes, byteAt(i))
+			bytes = append(bytes, bitset.ByteField(i))
 		}
 	}
 	return bytes
@@ -36,7 +36,7 @@ func (m Message) isRandom(index int) bool {
 		return math.Abs(float64(2*flips-tosses)) <= coinDeviations*math.Sqrt(float64(tosses))
 	}
 	steps, sum := m.Trace.Len()-1, 0
-	for bit := range bitset.Of(byteAt(index)).All() {
+	for bit := range bitset.Of(bitset.ByteField(index)).All() {
 		if !m.Free.Has(bit) || !likeCoins(m.Flips[bit], steps) {
 			return false
 		}
@@ -44,5 +44,3 @@ func (m Message) isRandom(index int) bool {
 	}
 	return sum > 2*steps && likeCoins(sum, 8*steps)
 }
-
-func byteAt(index int) can.Field { return can.Field{Start: 8 * index, Length: 8, Order: can.Intel} }

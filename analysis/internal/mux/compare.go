@@ -78,7 +78,7 @@ func (c comparison) region(free bitset.Set, order can.ByteOrder) bitset.Set {
 		if order == can.Intel {
 			index = length - 1 - i
 		}
-		inByte := bitset.Of(byteAt(index))
+		inByte := bitset.Of(bitset.ByteField(index))
 		hasCommon := inByte.And(c.common).Len() > 0
 		if hasPaged := inByte.And(c.paged).Len() > 0; hasPaged != hasCommon {
 			abovePaged = hasPaged
@@ -95,5 +95,3 @@ func (c comparison) region(free bitset.Set, order can.ByteOrder) bitset.Set {
 	}
 	return region
 }
-
-func byteAt(index int) can.Field { return can.Field{Start: 8 * index, Length: 8, Order: can.Intel} }

@@ -47,7 +47,7 @@ func (c comparison) smootherByPage(bytes []int) bool {
 	size := func(step uint64) int { return bits.Len8(uint8(max(int8(step), -int8(step)))) }
 	inTurn, byPage, largestGain := 0, 0, 0
 	for _, index := range bytes {
-		column := c.visits.Column(byteAt(index))
+		column := c.visits.Column(bitset.ByteField(index))
 		plain, steady, paged := 0, 0, 0
 		for i := 2; i < c.visits.Len(); i++ {
 			step := column.Raw(i) - column.Raw(i-1)
@@ -55,7 +55,7 @@ func (c comparison) smootherByPage(bytes []int) bool {
 			steady += size(step - (column.Raw(i-1) - column.Raw(i-2)))
 		}
 		for _, page := range c.pages {
-			column := page.Trace.Column(byteAt(index))
+			column := page.Trace.Column(bitset.ByteField(index))
 			for i := 1; i < page.Trace.Len(); i++ {
 				paged += size(column.Raw(i) - column.Raw(i-1))
 			}
@@ -99,7 +99,7 @@ func (c comparison) score(selector can.Field, counts bool) (score float64) {
 		counts,
 		first == 0,
 		c.pages[len(c.pages)-1].Value-c.pages[0].Value == uint64(len(c.pages)-1),
-		bitset.Of(byteAt(first)).And(c.moving).Len() == 0,
+		bitset.Of(bitset.ByteField(first)).And(c.moving).Len() == 0,
 	} {
 		if usual {
 			score *= habitBonus
