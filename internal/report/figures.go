@@ -51,7 +51,7 @@ func draw(result *analysis.Result, budget int) (figureSet, []byte) {
 			}
 		}
 	}
-	p := painter{pointsPerShare: pointsPerShare(demands, budget)}
+	p := painter{pointsPerShare: pointsPerShare(demands, budget), points: make([]byte, 0, budget)}
 
 	set := figureSet{References: map[string]*series{}, Messages: make([]figure, len(messages))}
 	for _, r := range references {

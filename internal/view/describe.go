@@ -45,9 +45,11 @@ func Describe(a Analysis) *Document {
 	if !a.Drive.Untimed && !a.Drive.Start.IsZero() {
 		doc.Drive.Start = a.Drive.Start.UTC().Format(time.RFC3339Nano)
 	}
-	for _, bus := range doc.Buses {
+	for i, bus := range doc.Buses {
 		for _, message := range bus.Messages {
 			doc.Drive.Frames += message.Frames
+			doc.Buses[i].Summary.KnownBits += message.Summary.KnownBits
+			doc.Summary.KnownBits += message.Summary.KnownBits
 		}
 	}
 	return doc
@@ -119,7 +121,25 @@ func (fields fieldNames) describeMessage(m *analysis.Message) Message {
 		out.Frames = m.Trace.Len()
 		out.First = fmt.Sprintf("%X", m.Trace.Payload(0, nil))
 	}
+	// Another page of a multiplexer may have explained the same bits.
+	out.Summary.KnownBits = max(0, min(knownBits(m), m.Summary.UnknownBits()-m.Summary.IntegrityBits))
 	return out
+}
+
+// knownBits counts the changing bits of given signals that no fit or rule accounts for.
+func knownBits(m *analysis.Message) int {
+	known := map[int]bool{}
+	for _, s := range m.Signals {
+		if !s.Known || s.Model.Reference != nil || s.Model.Counter != nil || s.Model.Checksum != nil {
+			continue
+		}
+		for i := range s.Model.Field.Length {
+			if bit := s.Model.Field.Bit(i); bit < len(m.Flips) && m.Flips[bit] > 0 {
+				known[bit] = true
+			}
+		}
+	}
+	return len(known)
 }
 
 func (fields fieldNames) describeSignal(id can.ID, s *analysis.Signal) Signal {

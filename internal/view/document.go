@@ -38,6 +38,7 @@ type Summary struct {
 	ConstantBits  int     `json:"constant_bits"`
 	UnknownBits   int     `json:"unknown_bits"`
 	IntegrityBits int     `json:"integrity_bits"`
+	KnownBits     int     `json:"known_bits"`
 	PackingScore  float64 `json:"packing_score"`
 }
 

@@ -125,8 +125,15 @@ func (d *Document) figures() string {
 	share := func(bits int) float64 { return 100 * float64(bits) / float64(max(s.Bits, 1)) }
 	bits := fmt.Sprintf("%.1f%% constant, %.1f%% matched, %.1f%% unknown",
 		share(s.ConstantBits), share(s.MatchedBits), share(s.UnknownBits))
+	var explained []string
 	if s.IntegrityBits > 0 {
-		bits += fmt.Sprintf(" (counters and checksums explain %.1f%%)", share(s.IntegrityBits))
+		explained = append(explained, fmt.Sprintf("counters and checksums explain %.1f%%", share(s.IntegrityBits)))
+	}
+	if s.KnownBits > 0 {
+		explained = append(explained, fmt.Sprintf("known signals explain %.1f%%", share(s.KnownBits)))
+	}
+	if len(explained) > 0 {
+		bits += " (" + strings.Join(explained, ", ") + ")"
 	}
 	return fmt.Sprintf("Signals:        %s\nBits:           %s\nPacking score:  %.3f\n",
 		cmp.Or(strings.Join(counts, ", "), "none"), bits, s.PackingScore)

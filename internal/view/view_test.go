@@ -23,7 +23,7 @@ func describe(signals ...*analysis.Signal) *Document {
 	frames.Append(1, []byte{0x83})
 	message := &analysis.Message{
 		Model: &dbc.Message{ID: frames.ID, Name: "Engine", Length: 1, Comment: "[\n1,\n2\n]"},
-		Trace: frames, Flips: frames.Flips(), Signals: signals,
+		Trace: frames, Flips: frames.Flips(), Signals: signals, Summary: analysis.Summary{Bits: 8, UsedBits: 2},
 	}
 	for _, s := range signals {
 		message.Model.Signals = append(message.Model.Signals, s.Model)
@@ -73,6 +73,13 @@ func TestTextCountsTheRelatedSignalsThatItLeavesOut(t *testing.T) {
 		signals = append(signals, fitted("S", dbc.KindRelated, 0.7))
 	}
 	if got := describe(signals...).Text(); !strings.Contains(got, "and 3 more related signals") {
+		t.Error(got)
+	}
+}
+
+func TestKnownSignalsExplainTheirChangingBits(t *testing.T) {
+	known := &analysis.Signal{Known: true, Model: &dbc.Signal{Name: "Mine", Field: can.Field{Start: 7, Length: 7}}}
+	if got := describe(known).Text(); !strings.Contains(got, "known signals explain 0.5%") {
 		t.Error(got)
 	}
 }

@@ -53,7 +53,8 @@ function bitShares(summary) {
   return [
     { name: "matched", label: "matched", bits: summary.matched_bits },
     { name: "integrity", label: "counters and checksums", bits: summary.integrity_bits },
-    { name: "open", label: "still unknown", bits: summary.unknown_bits - summary.integrity_bits },
+    { name: "given", label: "known before", bits: summary.known_bits },
+    { name: "open", label: "still unknown", bits: summary.unknown_bits - summary.integrity_bits - summary.known_bits },
     { name: "constant", label: "constant", bits: summary.constant_bits },
   ];
 }

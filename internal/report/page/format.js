@@ -4,6 +4,12 @@ function count(n, noun) {
   return `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 }
 
+/** The start of a list that may be long. */
+function some(items) {
+  const MOST = 12;
+  return items.slice(0, MOST).join(", ") + (items.length > MOST ? ` and ${items.length - MOST} more` : "");
+}
+
 function percent(part, whole) {
   return `${((100 * part) / (whole || 1)).toFixed(1)}%`;
 }

@@ -25,7 +25,7 @@ function fillCard(card, message, signals, plots) {
     if (message.flips.length) card.append(el("div.still", bitFigure(message), el("p.quiet", "No bit changed: ", payload)));
     return;
   }
-  const lastDrawn = signals.findLast((signal) => signal.line);
+  const lastDrawn = signals.findLast(isPlotted);
   const rows = signals.map((signal) => signalRow(signal, plots, signal === lastDrawn));
   const hidden = message.signals.length - signals.length;
   if (hidden) rows.push(el("p.quiet", `${count(hidden, "other signal")} filtered out`));
@@ -58,7 +58,11 @@ function signalRow(signal, plots, axis) {
       copyButton("Copy filter", signal.wireshark_filter)),
     evidence(signal),
     signal.doubts?.map((doubt) => el("p.doubt", doubt)),
-    signal.line && signalPlot(signal, plots, axis));
+    isPlotted(signal) ? signalPlot(signal, plots, axis) : signal.line && el("p", `Always ${reading(signal, signal.line.constant)}.`));
+}
+
+function isPlotted(signal) {
+  return signal.line && signal.line.constant === undefined;
 }
 
 function evidence(signal) {
@@ -69,7 +73,7 @@ function evidence(signal) {
     fit ? fitEvidence(signal) : isScaled(signal) && el("p", el("code", formula(signal.scale, signal.offset, signal.unit))),
     counter && el("p", counting(counter), held),
     checksum && [el("p", checksum.explanation, held), sourceCode(checksum)],
-    states && el("p.quiet", "States: ", states.map(({ raw, name }) => `${raw} = ${name}`).join(", ")),
+    states && el("p.quiet", "States: ", some(states.map(({ raw, name }) => `${raw} = ${name}`))),
   ];
 }
 

@@ -25,7 +25,7 @@ function overview(drive, plots) {
 }
 
 function bitSummary(summary) {
-  const shares = bitShares(summary).filter(({ name, bits }) => bits || name !== "integrity");
+  const shares = bitShares(summary).filter(({ name, bits }) => bits || name === "matched");
   return el("section.card.shares", { "aria-label": "Bits" },
     bitBar(summary),
     el("ul.legend",
@@ -44,6 +44,7 @@ function learned(kinds, plots) {
   };
   const others = [
     [kinds.checksum, "checksum formula"], [kinds.counter, "counter"], [kinds.multiplexer, "multiplexer"], [kinds.related, "related signal"],
+    [kinds.known, "known signal"],
   ].filter(([signals]) => signals.length);
   return [
     el("p", el("b", matches.length ? `${count(matches.length, "signal")} named` : "No signal could be named")),
@@ -91,16 +92,18 @@ function notLearned(drive, kinds, plots) {
   const flat = missed.filter((r) => !moved(r)).map((r) => r.name);
   const still = drive.messages.filter((message) => message.frames && !message.summary.used_bits);
   const transports = drive.buses.flatMap((bus) => bus.transports);
+  // Known signals are not compared with references, so one of them may well be this quantity.
+  const none = drive.signals.some((signal) => signal.known) ? "no bit left open follows it" : "no signal follows it";
   const remarks = (reference) => {
     const related = kinds.related.filter((signal) => signal.reference?.name === reference.name);
-    return related.length ? ["no match, but", linkTo(bestOf(related), count(related.length, "related signal"))] : ["no signal follows it"];
+    return related.length ? ["no match, but", linkTo(bestOf(related), count(related.length, "related signal"))] : [none];
   };
   return [
     el("p", el("b", `${count(kinds.unknown.length, "signal")} of unknown meaning`)),
     folded(missed.filter(moved).map((reference) => referenceRow(reference, plots, remarks(reference)))),
-    flat.length && el("p.quiet", `Never changed: ${flat.slice(0, 2 * LISTED).join(", ")}${flat.length > 2 * LISTED ? " and more" : ""}.`),
+    flat.length && el("p.quiet", `Never changed: ${some(flat)}.`),
     still.length && el("p.quiet", `In ${count(still.length, "message")} no bit changed.`),
-    transports.length && el("p.quiet", `Left out as protocols: ${transports.map((t) => `${t.id} (${t.protocol})`).join(", ")}.`),
+    transports.length && el("p.quiet", `Left out as protocols: ${some(transports.map((t) => `${t.id} (${t.protocol})`))}.`),
     drive.warnings.map((warning) => el("p.doubt", prose(warning))),
   ];
 }

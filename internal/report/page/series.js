@@ -40,6 +40,12 @@ class Series {
     return { times, values };
   }
 
+  /** The line's only value, or undefined. Every line ends in a break. */
+  get constant() {
+    const { values } = this.points;
+    return values.slice(1, -1).every((value) => Object.is(value, values[0])) ? values[0] : undefined;
+  }
+
   /** The last point at or before a time, or -1. */
   indexAt(time) {
     const { times } = this.points;
