@@ -31,7 +31,7 @@ Examples:
   actt-pcap analyze drive.pcap -o out
   actt-pcap analyze drive.log --reference gps.csv
   actt-pcap analyze second.pcap --update car.dbc
-  tcpdump -i can0 -U -w - | tee drive.pcap | actt-pcap analyze -`
+  tcpdump -i can0 -U -w - | tee -i drive.pcap | actt-pcap analyze -`
 
 // analyzer is the flags of analyze.
 type analyzer struct {
@@ -51,7 +51,7 @@ func analyzeCommand() command {
 			flags.BoolVar(&a.install, "install", false, "also put the dissector into Wireshark's personal plugin folder")
 			flags.StringVar((*string)(&a.options.Method), "method", string(analysis.Full),
 				"`name` of the method: full, or paper for ACTT as published")
-			flags.Float64Var(&a.options.Alpha, "alpha", analysis.DefaultAlpha, "the least `R²` for a signal to follow a reference")
+			flags.Float64Var(&a.options.Alpha, "alpha", analysis.DefaultAlpha, "a signal follows a reference only if its R² reaches this `number`")
 			a.known = addKnownFlags(flags)
 			a.input = addDriveFlags(flags)
 			a.input.addReferenceFlags(flags)

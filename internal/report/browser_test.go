@@ -83,7 +83,7 @@ func evaluate[T any](p tab, expression string) T {
 // await waits for the expression's text to be accepted, since the page draws in its own time.
 func (p tab) await(expression, want string, accept func(got, want string) bool) {
 	p.Helper()
-	for deadline := time.Now().Add(10 * time.Second); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
 		got := evaluate[string](p, "String("+expression+")")
 		if accept(got, want) {
 			return

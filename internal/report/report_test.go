@@ -43,10 +43,10 @@ func testOverview(p tab) {
 }
 
 func testEvidence(p tab) {
-	p.expectText(speedRow, "Is Vehicle speed", "km/h = raw × 0.01", "R² 0.9987", "lag 40 ms", "101 samples")
+	p.expectText(speedRow, "Matches Vehicle speed", "km/h = raw × 0.01", "R² 0.9987", "lag 40 ms", "101 samples")
 	p.expectText(`[id="100.Counter"]`, "Counts up by 1 from 0 to 15")
 	p.click(`[id="100.Checksum"] summary`)
-	p.expectText(`[id="100.Checksum"]`, "Held in 1,001 of 1,001 frames", "uint8_t", "def checksum_100(")
+	p.expectText(`[id="100.Checksum"]`, "Held in 1,001 of 1,001 frames", "uint8_t", "def checksum_100_63(")
 	p.spot(`[id="300"]`, 0)
 	p.expectText(`[id="300"]`, "It was not in this drive.")
 }
@@ -61,6 +61,8 @@ func testGrid(p tab) {
 	p.expect(cells, "00000001"+"BBBB0000")
 	p.do(chromedp.SendKeys(chromedp.CSS(`[id="200"] select`), kb.ArrowDown))
 	p.expect(cells, "00000010"+"CCCCCCCC")
+	p.hover(`[id="200.OnPage1"]`, 0.5)
+	p.expect(all(`[id="200"] .bit.lit`, "e.textContent"), "B B B B")
 }
 
 func (p tab) hover(row string, seconds float64) {

@@ -165,7 +165,7 @@ func (fields fieldNames) describeSignal(id can.ID, s *analysis.Signal) Signal {
 		out.When = &Selection{Multiplexer: when.Multiplexer.Name, Ranges: ranges}
 	}
 	if formula := model.Checksum; formula != nil {
-		function := strings.ToLower("checksum_" + id.String())
+		function := strings.ToLower(fmt.Sprintf("checksum_%v_%d", id, model.Field.Start)) // A message can have several.
 		out.Checksum = &Checksum{formula.String(), formula.Explain(), formula.C(function), formula.Python(function)}
 	}
 	return out

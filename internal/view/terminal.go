@@ -30,7 +30,7 @@ func (d *Document) headline() string {
 	if len(d.Buses) > 1 {
 		line += fmt.Sprintf(" on %d buses", len(d.Buses))
 	}
-	line += ", " + text.Count(d.Drive.Frames, "frame")
+	line += ", " + text.Count(d.Drive.Frames, "broadcast frame")
 	if !d.Drive.Untimed {
 		line += " in " + time.Duration(d.Drive.Duration*float64(time.Second)).Round(time.Second/10).String()
 	}
@@ -68,7 +68,9 @@ func (d *Document) fitTable() string {
 	if len(matches)+len(related) == 0 {
 		return ""
 	}
-	slices.SortStableFunc(matches, func(a, b placed) int { return cmp.Compare(a.Fit.Reference, b.Fit.Reference) })
+	slices.SortStableFunc(matches, func(a, b placed) int {
+		return cmp.Or(cmp.Compare(a.Fit.Reference, b.Fit.Reference), cmp.Compare(b.Fit.R2, a.Fit.R2))
+	})
 	slices.SortStableFunc(related, func(a, b placed) int { return cmp.Compare(b.Fit.R2, a.Fit.R2) })
 	shown := min(len(related), mostRelatedShown)
 

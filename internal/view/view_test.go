@@ -46,7 +46,7 @@ func fitted(name string, kind dbc.Kind, r2 float64) *analysis.Signal {
 
 func TestText(t *testing.T) {
 	got := describe(fitted("Weak", dbc.KindRelated, 0.6), fitted("Strong", dbc.KindRelated, 0.9), fitted("Heat", dbc.KindMatch, 0.9996)).Text()
-	want := `drive: 1 message, 2 frames in 1m1.3s, 1 reference
+	want := `drive: 1 message, 2 broadcast frames in 1m1.3s, 1 reference
 
 VERDICT  ID   FIELD   SIGNAL  R²     VALUE
 match    1C4  7|8@0+  Heat    1.000  raw × 0.5 - 40, in °C

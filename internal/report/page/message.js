@@ -31,15 +31,21 @@ function fillCard(card, message, signals, plots) {
   if (hidden) rows.push(el("p.quiet", `${count(hidden, "other signal")} filtered out`));
   if (!message.signals.length) rows.push(el("p.quiet", "Its changing bits follow no reference."));
   const body = el("div.body", bitFigure(message), el("div.signals", rows));
-  body.onpointerover = (event) => lightUp(body, event.target);
-  body.onpointerleave = () => lightUp(body, body);
-  body.addEventListener("focusin", (event) => lightUp(body, event.target));
+  body.onpointerover = (event) => lightUp(body, message, event.target);
+  body.onpointerleave = () => lightUp(body, message, body);
+  body.addEventListener("focusin", (event) => lightUp(body, message, event.target));
   card.append(body);
 }
 
-/** Marks the bits and the row of the signal that the element belongs to. */
-function lightUp(body, element) {
+/** Marks the bits and the row of the signal that the element belongs to, on its page of the grid. */
+function lightUp(body, message, element) {
   const letter = element.closest("[data-letter]")?.dataset.letter;
+  const page = message.pages.findIndex(({ signals }) => signals.some((i) => message.signals[i].letter === letter));
+  const pages = body.querySelector("select");
+  if (page >= 0 && page !== pages.selectedIndex) {
+    pages.selectedIndex = page;
+    pages.dispatchEvent(new Event("change"));
+  }
   for (const part of body.querySelectorAll("[data-letter]")) part.classList.toggle("lit", part.dataset.letter === letter);
 }
 
@@ -84,12 +90,12 @@ function fitEvidence(signal) {
     ? formula(signal.scale, signal.offset, signal.unit)
     : formula(fit.slope, fit.intercept, reference?.unit || "reference", 4).replace(" = ", " ≈ ");
   return el("p.fit",
-    el("span", exact ? "Is " : "Moves with ", el("b", { title: fit.reference }, reference?.name ?? fit.reference)),
+    el("span", exact ? "Matches " : "Moves with ", el("b", { title: fit.reference }, reference?.name ?? fit.reference)),
     el("code", equation),
     el("span", "R² ", el("b", fit.r2.toFixed(4))),
     el("span", `lag ${interval(fit.lag)}`),
     el("span.quiet", count(fit.samples, "sample")),
-    runnerUp && el("span.quiet", `runner-up: ${runnerUp.name}, R² ${(fit.runner_up_r2 ?? 0).toFixed(2)}`));
+    runnerUp && el("span.quiet", `runner-up: ${runnerUp.name === reference?.name ? runnerUp.key : runnerUp.name}, R² ${(fit.runner_up_r2 ?? 0).toFixed(4)}`));
 }
 
 function counting({ first, modulus, step }) {

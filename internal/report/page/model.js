@@ -68,6 +68,15 @@ function labelSignals(signals) {
   }
 }
 
+/** The signals that look like measurements, best first: many bits change, and each more often than the one above. */
+function mostTelling(signals) {
+  const LEAST_STEPS = 4;
+  const LEAST_RISE = 1.3; // A smooth number's flips double from bit to bit, and noise's stay level.
+  const steps = ({ bits, message: { flips } }) => bits.filter((bit, i) => flips[bits[i - 1]] && flips[bit] > LEAST_RISE * flips[bits[i - 1]]).length;
+  const ranked = signals.filter((signal) => signal.line).map((signal) => [signal, steps(signal)]);
+  return ranked.filter(([, n]) => n >= LEAST_STEPS).sort((a, b) => b[1] - a[1]).map(([signal]) => signal);
+}
+
 function moved({ seen }) {
   return seen?.min < seen?.max;
 }

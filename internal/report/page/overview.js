@@ -7,7 +7,7 @@ function driveFacts({ drive, messages, buses, references, method }) {
   return [
     recorded && `${drive.start.slice(0, 16).replace("T", " ")} UTC`,
     drive.untimed ? "no timestamps: plots show the frames' order" : `${clock(drive.duration, 1)} long`,
-    count(drive.frames, "frame"),
+    count(drive.frames, "broadcast frame"),
     count(messages.length, "message") + (buses.length > 1 ? ` on ${buses.length} buses` : ""),
     count(references.length, "reference"),
     `method ${method}`,
@@ -44,12 +44,12 @@ function learned(kinds, plots) {
   };
   const others = [
     [kinds.checksum, "checksum formula"], [kinds.counter, "counter"], [kinds.multiplexer, "multiplexer"], [kinds.related, "related signal"],
-    [kinds.known, "known signal"],
+    [kinds.unknown.filter((signal) => signal.boundaries === "sure"), "unknown signal", " with sure boundaries"], [kinds.known, "known signal"],
   ].filter(([signals]) => signals.length);
   return [
     el("p", el("b", matches.length ? `${count(matches.length, "signal")} named` : "No signal could be named")),
     folded(quantities.map(quantityRow)),
-    el("ul", others.map(([signals, noun]) => el("li.row.remarks", el("b", count(signals.length, noun)), messageLinks(signals)))),
+    el("ul", others.map(([signals, noun, more]) => el("li.row.remarks", el("b", count(signals.length, noun), more), messageLinks(signals)))),
   ];
 }
 
@@ -74,14 +74,22 @@ function messageLinks(signals) {
 
 function referenceRow(reference, plots, remarks) {
   const { name, key, unit, seen, line: series } = reference;
-  const lines = [{ series, colour: "var(--colour-0)", sampled: true }];
-  const readout = (time) => referenceReading(reference, time);
-  return el("li.row.reference",
-    el("div",
-      el("b", { title: key }, name), " ",
-      seen && el("span.quiet", `${number(seen.min, 4)} to ${quantity(seen.max, unit, 4)}`),
-      el("div.remarks", remarks.flat().map((remark) => remark && el("span", remark)))),
-    series && plots.add({ lines, size: "spark", label: `Plot of ${name}`, whole: true, readout }));
+  const title = [el("b", { title: key }, name), " ", seen && el("span.quiet", `${number(seen.min, 4)} to ${quantity(seen.max, unit, 4)}`)];
+  const plot = series && spark(plots, name, { series, sampled: true }, (time) => referenceReading(reference, time));
+  return plottedRow(title, remarks, plot);
+}
+
+function unknownRow(signal, plots) {
+  const plot = spark(plots, signal.name, { series: signal.line }, (time) => reading(signal, signal.line.valueAt(time)));
+  return plottedRow(linkTo(signal, signal.name), ["moves like a measurement"], plot);
+}
+
+function spark(plots, name, line, readout) {
+  return plots.add({ lines: [{ colour: "var(--colour-0)", ...line }], size: "spark", label: `Plot of ${name}`, whole: true, readout });
+}
+
+function plottedRow(title, remarks, plot) {
+  return el("li.row.plotted", el("div", title, el("div.remarks", remarks.flat().map((remark) => remark && el("span", remark)))), plot);
 }
 
 function notLearned(drive, kinds, plots) {
@@ -98,9 +106,11 @@ function notLearned(drive, kinds, plots) {
     const related = kinds.related.filter((signal) => signal.reference?.name === reference.name);
     return related.length ? ["no match, but", linkTo(bestOf(related), count(related.length, "related signal"))] : [none];
   };
+  const unfollowed = missed.filter(moved).map((reference) => referenceRow(reference, plots, remarks(reference)));
+  const telling = groupBy(mostTelling(kinds.unknown), (signal) => signal.message).slice(0, LISTED).map(([best]) => best);
   return [
     el("p", el("b", `${count(kinds.unknown.length, "signal")} of unknown meaning`)),
-    folded(missed.filter(moved).map((reference) => referenceRow(reference, plots, remarks(reference)))),
+    folded([...unfollowed, ...telling.map((signal) => unknownRow(signal, plots))]),
     flat.length && el("p.quiet", `Never changed: ${some(flat)}.`),
     still.length && el("p.quiet", `In ${count(still.length, "message")} no bit changed.`),
     transports.length && el("p.quiet", `Left out as protocols: ${some(transports.map((t) => `${t.id} (${t.protocol})`))}.`),

@@ -97,7 +97,7 @@ class Plot {
   }
 
   #drawTicks(pen, width, height) {
-    const ticks = timeTicks(...this.span, width / PIXELS_PER_TICK);
+    const ticks = this.time.ticks(...this.span, width / PIXELS_PER_TICK);
     pen.fillStyle = this.#resolve("var(--grid)");
     for (const { time } of ticks) pen.fillRect(Math.round(this.share(time) * width), 0, 1, height);
     const fitting = ticks.filter(({ time }) => (1 - this.share(time)) * width > PIXELS_PER_TICK / 2);
@@ -152,7 +152,7 @@ class Plot {
     this.#cover(this.cursor, cursor, anchor ?? cursor);
     if (this.tip.hidden) return;
     const timed = this.area.matches(":hover, :focus");
-    this.tip.textContent = (timed ? `${clock(cursor, this.time.span / 1000)}  ·  ` : "") + this.readout(cursor);
+    this.tip.textContent = (timed ? `${this.time.label(cursor, this.time.span / 1000)}  ·  ` : "") + this.readout(cursor);
     this.tip.style.left = `${100 * share}%`;
     this.tip.classList.toggle("left", share > 0.5);
     // It keeps out of the way of the line.

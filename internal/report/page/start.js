@@ -2,7 +2,7 @@
 
 async function start() {
   const drive = await loadDrive();
-  const plots = new Plots(new TimeView(drive.drive.duration));
+  const plots = new Plots(new TimeView(drive.drive));
   const list = new MessageList(drive.messages, plots);
 
   byId("facts").textContent = driveFacts(drive);
@@ -26,17 +26,15 @@ function setUpTimeline(drive, plots) {
   byId("zoom-out").onclick = () => time.zoom(1 / 2);
   byId("zoom-all").onclick = () => time.showAll();
   time.addEventListener("zoom", () => {
-    byId("span").textContent = [time.from, time.to].map((t) => clock(t, time.span / 20)).join(" – ");
+    byId("span").textContent = [time.from, time.to].map((t) => time.label(t, time.span / 20)).join(" – ");
   });
   time.showAll();
 }
 
-/** People remember a drive by its speed. Failing that, a wide signal is likely to show its course. */
+/** People remember a drive by its speed. Failing that, any measurement shows its course. */
 function landmarkOf({ references, signals }) {
   const speed = references.find((r) => r.line && moved(r) && r.unit === "km/h");
-  const movingBits = (signal) => signal.bits.filter((bit) => signal.message.flips[bit]).length;
-  const drawn = signals.filter((signal) => signal.line && movingBits(signal) && signal.length <= 16);
-  return speed ?? drawn.find((signal) => signal.kind === "match") ?? drawn.sort((a, b) => movingBits(b) - movingBits(a))[0];
+  return speed ?? signals.find((signal) => signal.line && signal.kind === "match") ?? mostTelling(signals)[0];
 }
 
 /** Tells the style sheet the toolbar's height, which depends on how its controls wrap. */

@@ -8,13 +8,29 @@ class TimeView extends EventTarget {
   /** Where a drag began, or null. */
   anchor = null;
 
-  constructor(duration) {
+  constructor({ duration, untimed }) {
     super();
+    this.untimed = untimed;
     this.to = this.duration = Math.max(duration, TimeView.SHORTEST);
   }
 
   get span() {
     return this.to - this.from;
+  }
+
+  /** A time in words. The frames of a log without timestamps are a millisecond apart. */
+  label(time, step) {
+    return this.untimed ? `#${Math.round(1000 * time)}` : clock(time, step);
+  }
+
+  /** Round times between two, about that many of them. */
+  ticks(from, to, wanted) {
+    const steps = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
+    const least = (to - from) / Math.max(1, wanted);
+    const step = steps.find((s) => s >= least) ?? 3600 * Math.ceil(least / 3600);
+    const ticks = [];
+    for (let n = Math.ceil(from / step); n * step <= to; n++) ticks.push({ time: n * step, label: this.label(n * step, step) });
+    return ticks;
   }
 
   show(from, to) {
@@ -97,14 +113,4 @@ class TimeView extends EventTarget {
     event.preventDefault();
     this.zoom(Math.exp(-event.deltaY / 200), time);
   }
-}
-
-/** Round times between two, about that many of them. */
-function timeTicks(from, to, wanted) {
-  const steps = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
-  const least = (to - from) / Math.max(1, wanted);
-  const step = steps.find((s) => s >= least) ?? 3600 * Math.ceil(least / 3600);
-  const ticks = [];
-  for (let n = Math.ceil(from / step); n * step <= to; n++) ticks.push({ time: n * step, label: clock(n * step, step) });
-  return ticks;
 }

@@ -1,0 +1,52 @@
+package report
+
+import (
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/actt-pcap/actt-pcap/analysis"
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/dissector"
+	"github.com/actt-pcap/actt-pcap/internal/testenv"
+)
+
+func TestTheSimulatedCarsPage(t *testing.T) {
+	testWholePage(t, testenv.Path("testdata/pcaps/drive.pcapng.gz"))
+}
+
+func TestRealCarsPages(t *testing.T) {
+	for _, car := range testenv.Corpus(t) {
+		t.Run(filepath.Base(car), func(t *testing.T) { testWholePage(t, filepath.Join(car, "capture.pcap.gz")) })
+	}
+}
+
+// testWholePage opens a capture's report in a window so tall that every signal must be shown and every line drawn.
+func testWholePage(t *testing.T, path string) {
+	chromium := startChromium(t)
+	source, err := capture.Open([]string{path}, nil, capture.Filter{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer source.Close()
+	drive, err := dissector.Read(source, dissector.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := analysis.Analyze(drive, analysis.Options{Alpha: analysis.DefaultAlpha})
+	if err != nil {
+		t.Fatal(err)
+	}
+	signals := 0
+	for _, message := range result.Buses[0].Messages {
+		signals += len(message.Signals)
+	}
+
+	p := open(t, chromium, render(t, "car", drive.Duration, result), "")
+	p.do(chromedp.EmulateViewport(800, 60_000, chromedp.EmulateScale(0.25)))
+	p.expect(`document.querySelectorAll("article.signal").length`, strconv.Itoa(signals))
+	p.expect(`[...document.querySelectorAll(".signal .range:empty")].map((e) => e.closest(".signal").id)`, "")
+	p.expect(`/.*(NaN|undefined\b|Infinity|\[object).*/.exec(document.body.innerText)`, "null")
+}
