@@ -26,8 +26,8 @@ const (
 //
 // A table with a row for each value, in columns named PID, Value and Units, reads alike.
 //
-// The references have name as their OwnClock. Dates, and times since 1970,
-// become seconds from the drive's start; other times keep their zero. The
+// The references have name as their OwnClock. Dates, times of day and times since
+// 1970 become seconds from the drive's start; other times keep their zero. The
 // warnings tell what was left out or had to be assumed.
 func ReadCSV(name string, data []byte, drive *Drive) (references []*Reference, warnings []string, err error) {
 	if len(data) > MaxCSVBytes {

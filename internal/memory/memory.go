@@ -10,8 +10,12 @@ import (
 	"strings"
 )
 
-// assumedFree stands in where the system does not tell what is free.
-const assumedFree = 8 << 30
+const (
+	// assumedFree stands in where the system does not tell what is free.
+	assumedFree = 8 << 30
+	// leastAllowance fits in the addresses that the runtime has already reserved.
+	leastAllowance = 16 << 20
+)
 
 // Allowance is the bytes that a drive may take up. It leaves a quarter of what is free for the work on it.
 func Allowance() int64 {
@@ -20,7 +24,7 @@ func Allowance() int64 {
 		free = assumedFree
 	}
 	// A 32-bit process runs out of addresses first, and holds a drive twice for a moment.
-	return max(min(free, math.MaxInt/4*3)/4*3, 1)
+	return max(min(free, math.MaxInt/4*3)/4*3, leastAllowance)
 }
 
 var sizeText = regexp.MustCompile(`^(\d+(?:\.\d+)?) ?([KMGT])I?B?$`)
