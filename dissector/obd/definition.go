@@ -19,8 +19,6 @@ type Definition struct {
 	// Address is the byte that comes first in the request's frames, if Addressed.
 	Address   byte
 	Addressed bool
-	// Period is the seconds between requests that the file suggests, or 0.
-	Period float64
 	// NeedsSession tells that the ECU answers only once a diagnostic session has been opened.
 	NeedsSession bool
 }

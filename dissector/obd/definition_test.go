@@ -121,7 +121,7 @@ func TestOBDb(t *testing.T) {
 		t.Errorf("got %q with warnings %q", got, warnings)
 	}
 	d, _, _ := ReadDefinitions([]byte(obdbFile))
-	if states := d[1].Values[1].States; !d[0].NeedsSession || d[0].Period != 5 || states[1] != "P" || states[2] != "Reverse" {
+	if states := d[1].Values[1].States; !d[0].NeedsSession || states[1] != "P" || states[2] != "Reverse" {
 		t.Errorf("got %+v", d)
 	}
 }

@@ -24,7 +24,6 @@ type obdbCommand struct {
 	Session  string            `json:"din"`
 	Protocol string            `json:"proto"`
 	Command  map[string]string `json:"cmd"`
-	Period   float64           `json:"freq"`
 	Signals  []obdbSignal      `json:"signals"`
 }
 
@@ -102,7 +101,7 @@ func readCommand(raw json.RawMessage, warn func(string, ...any)) (d Definition, 
 		return d, err
 	}
 	const defaultSession = "01"
-	d.Period, d.NeedsSession = c.Period, c.Session != "" && c.Session != defaultSession
+	d.NeedsSession = c.Session != "" && c.Session != defaultSession
 	for _, signal := range c.Signals {
 		if signal.Format.Unit == "ascii" {
 			continue
