@@ -24,6 +24,7 @@ type Source struct {
 	// waiting is the inputs not yet begun, by their start; active is those being read.
 	waiting, active []*input
 	buses           []string
+	lastOnBus       []int64
 	warnings        []string
 	started         bool
 	start, latest   int64
@@ -105,6 +106,11 @@ func (s *Source) Next(f *can.Frame) error {
 		}
 		if s.admit(in, f) {
 			s.frames++
+			if len(s.inputs) > 1 && !s.filter.KeepClock {
+				// Where two files of one bus meet, a frame that was written late would make its time fall.
+				f.Time = max(f.Time, s.lastOnBus[f.Bus])
+				s.lastOnBus[f.Bus] = f.Time
+			}
 			return nil
 		}
 		s.dropped++
@@ -183,7 +189,7 @@ func (s *Source) route(name string) route {
 		return route{known: true}
 	}
 	if !slices.Contains(s.buses, name) {
-		s.buses = append(s.buses, name)
+		s.buses, s.lastOnBus = append(s.buses, name), append(s.lastOnBus, 0)
 	}
 	return route{known: true, kept: true, bus: uint16(slices.Index(s.buses, name))}
 }

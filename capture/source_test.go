@@ -122,6 +122,12 @@ func TestSeveralFiles(t *testing.T) {
 	}
 }
 
+func TestTimeNeverFallsWhereFilesMeet(t *testing.T) {
+	first := save(t, "a", encode(t, capture.Pcapng, at(today, "can0", 1), at(today+10*s, "can0", 1), at(today+9700*ms, "can1", 1)))
+	second := save(t, "b", encode(t, capture.Pcapng, at(today+9800*ms, "can1", 1), at(today+20*s, "can1", 1)))
+	equal(t, "times", elapsed(readFiles(t, first, second)), "0s 9.8s 10s 9.8s 20s")
+}
+
 func TestAPipeAndAnEmptyFileAmongSeveral(t *testing.T) {
 	empty, later := save(t, "empty", encode(t, capture.Pcap)), save(t, "later", encode(t, capture.Pcap, at(today+s, "", 2)))
 	got := read(t, capture.Filter{}, bytes.NewReader(encode(t, capture.Candump, at(today, "can3", 1))), empty, later, "-")
