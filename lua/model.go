@@ -153,7 +153,7 @@ func formulaTable(f *checksum.Formula) record {
 
 // wrap breaks a comment into lines, since Wireshark cuts a label at 240 bytes and never wraps one.
 func wrap(comment string) list {
-	const width = 160
+	const width = 120
 	var wrapped list
 	line := ""
 	for word := range strings.FieldsSeq(comment) {

@@ -81,14 +81,22 @@ func compare(signal *dbc.Signal, frames *trace.Trace, series *trace.Reference) c
 			continue
 		}
 		c.compared++
+		// Noise passes through every value: so timing excuses no more than the reference itself moves.
+		nearest := min(sort.SearchFloat64s(frames.Times, time), to)
+		got, reach := signal.Physical(column.Raw(nearest)), stepAround(series.Values, i)
+		low, high = max(low, got-reach), min(high, got+reach)
 		// A reply saturates where the signal goes on.
 		saturated := series.Min < series.Max && (want <= series.Min && low < want || want >= series.Max && high > want)
-		nearest := min(sort.SearchFloat64s(frames.Times, time), to)
 		if !saturated && (want < low-slack || want > high+slack) && c.wrong.add(frames, nearest) {
-			c.got, c.want = signal.Physical(column.Raw(nearest)), want
+			c.got, c.want = got, want
 		}
 	}
 	return c
+}
+
+// stepAround is the larger of the steps to a value and from it.
+func stepAround(values []float64, i int) float64 {
+	return max(math.Abs(values[i]-values[max(i-1, 0)]), math.Abs(values[i]-values[min(i+1, len(values)-1)]))
 }
 
 // extremes is the signal's range over some frames, unless it is "not available" in one.

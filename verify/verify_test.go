@@ -157,6 +157,11 @@ func TestVerdicts(t *testing.T) {
 			"failed reference Speed.VehicleSpeed"}},
 		{"a moved signal", func(s *scene) { s.signal(engine, "ThrottlePosition").Field.Start = 7; s.ignore("bits") }, []string{
 			"failed reference Engine.ThrottlePosition"}},
+		{"noise in a signal's place", func(s *scene) {
+			for _, f := range s.of(engine) {
+				s.set(f, "EngineSpeed", random.Uint64())
+			}
+		}, []string{"failed reference Engine.EngineSpeed"}},
 		{"a unit that a person changed", func(s *scene) {
 			v := s.signal(speed, "VehicleSpeed")
 			v.Edited, v.Unit, v.Scale, v.Reference.Unit = true, "mph", v.Scale/1.609, "km/h"
