@@ -146,7 +146,7 @@ func TestHostileTextStaysText(t *testing.T) {
 	m.Comment = hostile
 	s := m.Signals[0]
 	s.Name, s.Unit, s.Comment, s.States = hostile, hostile, "a\x1b[31m\x00\xff\nb", []dbc.State{{Raw: 1, Name: hostile}}
-	shark := newTshark(t).load(file).record(parseFrames(t, "100#01", "100#02"), capture.Pcap, "")
+	shark := newTshark(t).load(file).record(parseFrames(t, "100#01", "100#02", "100#"), capture.Pcap, "")
 	checkContains(t, shark.run("-V"), hostile+": "+hostile+" (raw 1)", hostile+": 2 "+hostile+" (raw 2)", `a\x1b[31m\x00`+"\uFFFD b")
 	checkContains(t, shark.run(), hostile+"=2 "+hostile)
 }

@@ -1,6 +1,7 @@
 package lua
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -51,7 +52,7 @@ func messageTable(bus string, m *dbc.Message, fields map[*dbc.Signal]string) rec
 		tables = append(tables, append(table, entry{"summary", inSummary(s)}))
 	}
 	return append(idEntries(bus, m.ID),
-		record{{"name", m.Name}, {"length", m.Length}, {"cycle", m.CycleTime / 1000}, {"comment", wrap(m.Comment)}, {"signals", tables}}...)
+		record{{"name", cmp.Or(m.Name, m.ID.String())}, {"length", m.Length}, {"cycle", m.CycleTime / 1000}, {"comment", wrap(m.Comment)}, {"signals", tables}}...)
 }
 
 // isNamed tells the signals that the Info column is for: those whose name says something.
@@ -62,7 +63,7 @@ func isNamed(s *dbc.Signal) bool {
 func isData(s *dbc.Signal) bool { return s.Kind != dbc.KindCounter && s.Kind != dbc.KindChecksum }
 
 func signalTable(s *dbc.Signal, field string) record {
-	table := record{{"name", s.Name}, {"field", field}, {"bits", fieldTable(s.Field)}, {"float", s.Float}}
+	table := record{{"name", cmp.Or(s.Name, field)}, {"field", field}, {"bits", fieldTable(s.Field)}, {"float", s.Float}}
 	table = append(table, scaleEntries(s.Scale, s.Offset)...)
 	table = append(table, record{{"unit", s.Unit}, {"states", states(s)}, {"when", conditions(s)}, {"comment", wrap(s.Comment)}}...)
 	if c := s.Counter; c != nil && c.Modulus > 0 {
