@@ -150,7 +150,7 @@ func recorded(t *testing.T, path string, buses ...string) map[can.ID][]can.Frame
 func TestVcanPollRecordAnalyze(t *testing.T) {
 	bus := vcans(t, 1)[0]
 	stopTcpdump := startTcpdump(t, bus)
-	interrupt := startPoll(t, "-i", bus, "--did", "750/29:21:03,7E1:22:1E1C,0C4:22:0001")
+	interrupt := startPoll(t, "-i", bus, "--rate", "40", "--did", "750/29:21:03,7E1:22:1E1C,0C4:22:0001")
 	driveOnVcan(t, bus, 70*time.Second)
 	output, code := interrupt()
 	stopTcpdump()

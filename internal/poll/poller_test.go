@@ -149,7 +149,7 @@ func TestManyDeadValuesAreNoSilence(t *testing.T) {
 
 func TestNoAnswerSaysWhatToCheck(t *testing.T) {
 	dead := newRig(t, 0)
-	dead.passes = nothing
+	dead.car = nil
 	_, err := dead.run()
 	wantError(t, err, "nothing else on the bus; check that the ignition is on, the bit rate")
 

@@ -18,7 +18,7 @@ import (
 type rig struct {
 	t      testing.TB
 	config Config
-	car    *sim.Car
+	car    *sim.Car // or nil
 	buses  []socketcan.Interface
 	// passes tells which of the car's frames arrive. All do if it is nil.
 	passes func(can.Frame) bool
@@ -89,7 +89,10 @@ func (r *rig) respond(trigger string, gap time.Duration, replies ...string) {
 
 func (r *rig) Receive(packet *socketcan.Packet, wait time.Duration) (bool, error) {
 	for end := r.now + wait; ; {
-		due := time.Duration(r.car.Due() - sim.Start.UnixNano())
+		due := never
+		if r.car != nil {
+			due = time.Duration(r.car.Due() - sim.Start.UnixNano())
+		}
 		switch {
 		case len(r.waiting) > 0 && r.waiting[0].Time <= int64(min(due, end)):
 			*packet, r.waiting = r.waiting[0], r.waiting[1:]
@@ -123,8 +126,10 @@ func (r *rig) Send(sent can.Frame) error {
 	if r.onSend != nil {
 		r.onSend(sent)
 	}
-	sent.Time += sim.Start.UnixNano()
-	r.car.Receive(sent)
+	if r.car != nil {
+		sent.Time += sim.Start.UnixNano()
+		r.car.Receive(sent)
+	}
 	return nil
 }
 
@@ -220,5 +225,3 @@ func valueOf(status Status, key string) Value {
 }
 
 func noOBD(f can.Frame) bool { return !isOBDReply(f.ID) }
-
-func nothing(can.Frame) bool { return false }

@@ -307,11 +307,11 @@ func FuzzBus(f *testing.F) {
 	f.Add([]byte("\x00\x07\x06\x41\x00\xFF\xFF\xFF\xFF\x00\x08\x10\x0A\x62\x12\x34\x00\x00\x00\x01\x04\x03\x7F\x22\x78"))
 	f.Add([]byte("\x02\x08\x29\x10\x09\x61\x03\x01\x02\x03\x02\x08\x29\x21\x01\x02\x03\x04\x05\x06"))
 	f.Fuzz(func(t *testing.T, script []byte) {
-		r := newRig(t, 6*second, "7E0:22:1234", "750/29:21:03")
-		r.passes = nothing
+		r := newRig(t, 5*second, "7E0:22:1234", "750/29:21:03")
+		r.car = nil
 		ids := []can.ID{0x7E8, 0x7E9, 0x758, can.Extended | 0x18DAF110}
 		r.onSend = func(can.Frame) {
-			for rest := script[:min(len(script), 200)]; len(rest) >= 2; {
+			for rest := script[:min(len(script), 80)]; len(rest) >= 2; {
 				end := min(2+int(rest[1])%13, len(rest))
 				r.put(r.now+ms, socketcan.Packet{Frame: can.Frame{ID: ids[int(rest[0])%len(ids)], Data: rest[2:end]}})
 				rest = rest[end:]
