@@ -192,9 +192,9 @@ func (f *pollFlags) summarize(c *console, status poll.Status) error {
 		return err
 	}
 	if f.output != "" && (status.Answers > 0 || f.ListenOnly) {
-		next := []string{"Next:", program, "analyze", f.output}
+		next := []string{"Next:", program, "analyze", shellWord(f.output)}
 		for _, path := range f.definitions {
-			next = append(next, "--define", path)
+			next = append(next, "--define", shellWord(path))
 		}
 		summary += text.Printable(strings.Join(next, " ")) + "\n"
 	}
