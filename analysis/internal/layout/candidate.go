@@ -6,9 +6,13 @@ const (
 	fieldCost = 2
 	// misfitCost is for each change. No code fits a real signal exactly, and
 	// without this a noisy last bit would split off for a gain of a fraction of a bit.
-	misfitCost = 0.7
+	misfitCost = 1.0
+	// rotePenalty is added for each change of a list of values, which can learn any two signals by heart.
+	rotePenalty = 0.7
 	// gapCost is for each constant bit between a field's changing ones.
 	gapCost = 1
+	// brokenCost is added once if such a field crosses a byte's edge: those are numbers, whose carries leave no gaps.
+	brokenCost = 3
 )
 
 // randomShare is how much of its raw size a field's code must take for it to count as noise.
@@ -45,6 +49,9 @@ func (l *line) candidatesEndingAt(bottom int, c *coder, wanted func(candidate) b
 		}
 		found := l.price(top, bottom, c)
 		found.cost += timingCost(l.steps, changed, l.flipsAbove(top)) + gapCost*float64(gaps)
+		if gaps > 0 && top/8 != bottom/8 {
+			found.cost += brokenCost
+		}
 		if !wanted(found) {
 			return
 		}
@@ -55,8 +62,7 @@ func (l *line) candidatesEndingAt(bottom int, c *coder, wanted func(candidate) b
 func (l *line) price(top, bottom int, c *coder) candidate {
 	length, changes := bottom-top+1, len(c.changes)
 	prior := l.prior(top, bottom, changes)
-	misfit := misfitCost * float64(changes)
-	found := candidate{top: top, bottom: bottom, changes: changes, cost: fieldCost + misfit}
+	found := candidate{top: top, bottom: bottom, changes: changes, cost: fieldCost + misfitCost*float64(changes)}
 	if length == 1 {
 		found.cost += either(prior.states, prior.number)
 		return found
@@ -64,8 +70,7 @@ func (l *line) price(top, bottom int, c *coder) candidate {
 	number := c.numberCosts(c.changes, length)
 	bounded := either(number.unsigned+prior.number, number.signed+prior.signed)
 	wrapping := number.wrapping + prior.number
-	// A list of values can learn any two signals by heart, so it is trusted half as far.
-	states := statesCost(c.changes, length) + prior.states + misfit
+	states := statesCost(c.changes, length) + prior.states + rotePenalty*float64(changes)
 	values := either(either(bounded, wrapping), states)
 	found.cost += values
 	switch {

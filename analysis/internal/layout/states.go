@@ -42,5 +42,6 @@ func statesCost(changes []change, length int) (cost float64) {
 		visits[to]++
 		total++
 	}
-	return cost
+	// Makers do not give a few states many bits.
+	return cost + float64(length) - math.Log2(float64(len(values)))
 }
