@@ -1,9 +1,11 @@
 package integrity
 
 import (
+	"encoding/binary"
 	"flag"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"strings"
 	"testing"
@@ -109,6 +111,40 @@ func TestEachPartOfAContainerHasItsOwnChecksum(t *testing.T) {
 	want := []string{"7|8@0+ crc8(B1..7):poly=0x1D", "71|8@0+ crc8(B9..15):poly=0x1D", "135|8@0+ crc8(B17..23):poly=0x1D"}
 	if !slices.Equal(got, want) {
 		t.Errorf("found %q, want %q", got, want)
+	}
+}
+
+func TestACountOfSetBitsInTwoPieces(t *testing.T) {
+	r := seeded(1)
+	recorded := series(8, 1000, func(i int, data []byte) {
+		count := 0
+		for word := range 4 {
+			speed := uint16(i + r.IntN(20))
+			binary.LittleEndian.PutUint16(data[2*word:], speed)
+			count += bits.OnesCount16(speed)
+		}
+		for word, spare := range []int{i, i >> 2, count ^ 9, (count ^ 9) >> 2} {
+			data[2*word+1] |= byte(spare << 6)
+		}
+	})
+	found := findIn(recorded).Checksums
+	if len(found) != 2 || found[0].Field.String() != "47|2@0+" || found[1].Field.String() != "63|2@0+" ||
+		wrongIn(recorded, found[0])+wrongIn(recorded, found[1]) > 0 {
+		t.Errorf("found %v", found)
+	}
+}
+
+// A negated sum can be solved for any byte in it. The speed's low byte is as
+// restless as the checksum and better placed, but it carries.
+func TestTheChecksumIsNotTheNumberThatItProtects(t *testing.T) {
+	r := seeded(1)
+	found := findIn(series(8, 1000, func(i int, data []byte) {
+		binary.BigEndian.PutUint16(data[6:], uint16(3*i+r.IntN(30)))
+		data[2] = byte(i % 16 << 3)
+		data[1] = ^(byte(i%16) + data[6] + data[7])
+	})).Checksums
+	if len(found) != 1 || found[0].Field.String() != "15|8@0+" {
+		t.Errorf("found %v", found)
 	}
 }
 

@@ -12,10 +12,6 @@ import (
 const (
 	// Steps to measure a field's surprise on: roughly, and closely enough to tell near ties.
 	quickSteps, carefulSteps = 192, 2048
-	// The bits of surprise that a usual place is worth.
-	lastByteBonus, firstByteBonus, alignedBonus = 0.2, 0.1, 0.3
-	// movingBitBonus lets a sum win over its own low bits, which are a sum too.
-	movingBitBonus = 0.02
 	// freedomCost is the bits of surprise that a grade of freedom costs.
 	freedomCost = 0.35
 )
@@ -54,7 +50,7 @@ func (s *sample) ranked(readings []reading) []reading {
 	score := func(r reading) float64 {
 		k := key{r.field, r.formula.Operation}
 		if _, ok := scores[k]; !ok {
-			scores[k] = s.surprise(k.field, k.operation, carefulSteps) + s.placeBonus(k.field)
+			scores[k] = s.surprise(k.field, k.operation, carefulSteps) + s.likeness(k.field)
 		}
 		return scores[k] - freedomCost*float64(r.freedom())
 	}
@@ -64,12 +60,20 @@ func (s *sample) ranked(readings []reading) []reading {
 	})
 	var best []reading
 	for _, r := range readings {
-		if !slices.ContainsFunc(best, func(b reading) bool { return b.field == r.field }) {
+		if !slices.ContainsFunc(best, func(b reading) bool { return b.field == r.field }) && !s.isLowPart(r, readings) {
 			best = append(best, r)
 		}
 	}
 	slices.SortStableFunc(best, func(a, b reading) int { return cmp.Compare(score(b), score(a)) })
 	return best
+}
+
+// isLowPart reports whether a reading is the low bits of a wider one, as a sum's low bits are a sum too.
+func (m *message) isLowPart(r reading, readings []reading) bool {
+	return slices.ContainsFunc(readings, func(wider reading) bool {
+		return wider.field.Length > r.field.Length && wider.field.Bit(0) == r.field.Bit(0) && isAligned(wider.field) &&
+			m.movesAtTop(wider.field) && wider.rowsHeld >= r.rowsHeld && wider.freedom() <= r.freedom()
+	})
 }
 
 // weightedHold is the rows held, less those that free weights or constants would absorb even if they were damaged.
@@ -94,17 +98,64 @@ func (r reading) freedom() int {
 	return 1
 }
 
-func (m *message) placeBonus(f can.Field) (bonus float64) {
-	switch first, end := f.Bytes(); {
-	case end == m.Length:
-		bonus = lastByteBonus
-	case first == 0:
-		bonus = firstByteBonus
+// likeness is the bits of surprise that a field's place and manner are worth, for a checksum.
+func (m *message) likeness(f can.Field) (bonus float64) {
+	first, end := f.Bytes()
+	for _, sign := range []struct {
+		shown bool
+		worth float64
+	}{
+		{m.overflows(f) && !m.holdsBestCounter(f), 1},
+		{m.holdsBestCounter(f), -0.5},
+		{isAligned(f), 0.3},
+		{end == m.Length, 0.2},
+		{first == 0 && end < m.Length, 0.1},
+		{!m.movesAtTop(f), -0.05}, // a narrower field would do
+	} {
+		if sign.shown {
+			bonus += sign.worth
+		}
 	}
-	if isAligned(f) {
-		bonus += alignedBonus
+	return bonus
+}
+
+// movesAtTop reports whether any of a field's four highest bits moves.
+func (m *message) movesAtTop(f can.Field) bool { return f.Raw(m.moving)>>max(f.Length-4, 0) != 0 }
+
+// overflows reports whether a field jumps over half its range, and mostly
+// without a carry into the bit above it in either byte order. A number does not.
+func (m *message) overflows(f can.Field) bool {
+	column, carries := m.Column(f), 0
+	const beyondChance = 1.5
+	var all, wrapped []int
+	for i := range spread(m.Len()-1, carefulSteps) {
+		all = append(all, i+1)
+		if a, b := column.Raw(i), column.Raw(i+1); max(a, b)-min(a, b) > f.Mask()/2 {
+			wrapped = append(wrapped, i+1)
+		}
 	}
-	return bonus + movingBitBonus*float64(m.moving.countIn(f))
+	for _, order := range []can.ByteOrder{can.Motorola, can.Intel} {
+		if longer, ok := m.oneBitLonger(f, order, nil); ok {
+			above := can.Field{Start: longer.Bit(f.Length), Length: 1}
+			// A bit that flips all the time meets wraps by chance.
+			chance := share(m.lowFlips(above, all), len(all)) * float64(len(wrapped))
+			if together := m.lowFlips(above, wrapped); float64(together) > beyondChance*chance {
+				carries = max(carries, together)
+			}
+		}
+	}
+	return 2*carries < len(wrapped)
+}
+
+// holdsBestCounter reports whether a field overlaps the counter that holds best, if that counts up.
+func (m *message) holdsBestCounter(f can.Field) bool {
+	best := 0
+	for _, c := range m.counters {
+		best = max(best, c.Held)
+	}
+	return slices.ContainsFunc(m.counters, func(c Counter) bool {
+		return c.Held == best && signedStep(c.Rule) > 0 && c.Field.Overlaps(f)
+	})
 }
 
 // surprise is the entropy, in bits, of a field's change from one frame to the

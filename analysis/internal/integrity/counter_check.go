@@ -65,10 +65,14 @@ func gapExplains(rule dbc.Counter, before, raw uint64, periods float64) bool {
 // measures reports whether a field that counts well measures something else
 // than frames: time, or a distance or amount that grows by about one a frame.
 func (m *message) measures(c Counter, period float64) bool {
-	const largestStep = 16
+	const largestStep, leastLaps = 16, 3
 	step := signedStep(c.Rule)
 	isClock := c.Field.Length > searchedLength && max(step, -step) > largestStep
-	return isClock || share(c.Held, c.Frames) < leastExact || m.accumulates(c, period)
+	least := leastExact
+	if uint64(c.Frames)*uint64(max(step, -step)) < leastLaps*c.Rule.Modulus {
+		least = leastFramesHeld // any number ramps for a while
+	}
+	return isClock || share(c.Held, c.Frames) < least || m.accumulates(c, period)
 }
 
 // accumulates reports whether a field's odd steps come evenly spaced, and yet

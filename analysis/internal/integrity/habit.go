@@ -86,7 +86,8 @@ func (m *message) isNoWorse(r reading) bool {
 		return true
 	}
 	own, operation := m.checksums[0], r.formula.Operation
-	return r.held >= own.held &&
+	isPart := own.field.Overlaps(r.field) && m.moving.countIn(own.field) > m.moving.countIn(r.field)
+	return r.held >= own.held && !isPart &&
 		m.surprise(r.field, operation, carefulSteps)+nearTie >= m.surprise(own.field, operation, carefulSteps)
 }
 
@@ -102,7 +103,11 @@ func (v *view) follow(h habit) (reading, bool) {
 	for end := v.Length; end > 0; end-- {
 		field := h.field
 		field.Start += 8 * end
-		if r, ok := v.followAt(h, field, end); ok || v.moving[end-1] != 0 {
+		r, ok := v.followAt(h, field, end)
+		if !ok && end < v.Length {
+			r, ok = v.followAt(h, field, v.Length)
+		}
+		if ok || v.moving[end-1] != 0 {
 			return r, ok
 		}
 	}
@@ -118,10 +123,13 @@ func (v *view) followAt(h habit, field can.Field, end int) (reading, bool) {
 		return r, false
 	}
 	evidence := v.evidence(r, 0)
-	if v.sharesStart(r, h.proof) {
-		evidence += field.Length
-	} else if v.isScrambledCounter(r, h.proof) {
+	switch {
+	case v.sharesStart(r, h.proof):
+		evidence = (len(v.rows) - 2*(len(v.rows)-r.rowsHeld)) * field.Length // nothing was fitted
+	case v.isScrambledCounter(r, h.proof):
 		evidence += habitEvidence
+	case !v.movesAtTop(field):
+		return r, false // it may be a narrower checksum of another kind
 	}
 	// A checksum repeats its input if there is just one, but it never ignores a second.
 	if evidence < habitEvidence || v.rankOf(r.inputs) > field.Length && (v.copiesBits(field) || v.copiesNumber(field)) {

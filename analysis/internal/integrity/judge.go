@@ -1,6 +1,7 @@
 package integrity
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/can"
@@ -49,10 +50,14 @@ func (v *view) proves(r reading, fitted int) bool {
 	switch {
 	case counterBits > 0 && !v.isRestless(r.field):
 		return false // it is an input, and the checksum is elsewhere
+	case v.isTheCounter(r.field):
+		return false
 	case r.formula.Operation == checksum.CRC:
 		// Many a recoding of one byte has the form of a CRC.
 		return v.rankOf(r.inputs)*r.field.Length >= leastCRCEvidence && r.inputs.bytes() > 1
 	case r.hasFreeWeights() && !v.mixes(r):
+		return false
+	case r.hasFreeWeights() && r.field.Length > 8 && !v.needsItsWidth(r):
 		return false
 	case counterBits > 0 && otherBits > 0 && !v.grouped():
 		return true // nothing that is measured depends on a counter
@@ -74,7 +79,11 @@ func (v *view) evidence(r reading, fitted int) int {
 		distinct[string(inputs)] = true
 	}
 	groups, missed := len(v.rows)-len(v.links), len(v.rows)-r.rowsHeld
-	return (len(distinct) - groups - fitted - 2*missed) * r.field.Length
+	width := r.field.Length
+	if r.formula.Operation != checksum.CRC && !v.movesAtTop(r.field) {
+		width = max(width-4, 4) // it takes no formula to predict constant bits
+	}
+	return (len(distinct) - groups - fitted - 2*missed) * width
 }
 
 func (m *message) counterInputs(r reading) (n int) {
@@ -84,6 +93,12 @@ func (m *message) counterInputs(r reading) (n int) {
 		}
 	}
 	return n
+}
+
+// isTheCounter reports whether a field is a counter, and steps more surely than any other.
+func (m *message) isTheCounter(field can.Field) bool {
+	at := slices.IndexFunc(m.counters, func(c Counter) bool { return c.Field == field })
+	return at >= 0 && !slices.ContainsFunc(m.counters, func(c Counter) bool { return c.Field != field && c.Held >= m.counters[at].Held })
 }
 
 // isRestless reports whether a field changes with most frames, as one that takes in a counter does.
@@ -109,6 +124,20 @@ func (v *view) rankOf(inputs bitMask) int {
 		}
 	}
 	return b.rank()
+}
+
+// needsItsWidth reports whether a wide field is more than a checksum byte with some bits beside
+// it, which free weights could absorb if they seldom change, or take in with odd values.
+func (v *view) needsItsWidth(r reading) bool {
+	const leastChanges = 4
+	changes := 0
+	for _, l := range v.links {
+		if (r.field.Raw(l.from)^r.field.Raw(l.to))>>(r.field.Length-4) != 0 {
+			changes++
+		}
+	}
+	isOdd := func(term checksum.Term) bool { return bits.OnesCount64(uint64(max(term.Weight, -term.Weight))) > 1 }
+	return changes >= leastChanges && (r.formula.Operation == checksum.Xor || !slices.ContainsFunc(r.formula.Terms, isOdd))
 }
 
 // mixes reports whether several inputs meet in the same bits of the field,
@@ -165,9 +194,6 @@ func (v *view) copiesBits(field can.Field) bool {
 func (v *view) isOwn(field can.Field) bool {
 	if field.Length <= 8 {
 		return !v.copiesBits(field)
-	}
-	if field.Raw(v.moving)>>(field.Length-4) == 0 {
-		return false // it is a narrower one
 	}
 	for i := range field.Length {
 		if bit := field.Bit(i); v.columns[bit].count() > 0 && v.isCopy(bit, field, len(v.columns)) {

@@ -79,6 +79,7 @@ func (s *sample) search() []reading {
 		for _, field := range v.alignedFields(related) {
 			found = append(found, v.tryRecipes(field, v.spans(field), related)...)
 		}
+		found = append(found, v.tryBitCounts()...)
 		if slices.ContainsFunc(found, s.isComplete) {
 			break
 		}
@@ -101,7 +102,7 @@ func (v *view) alignedFields(related bitMask) []can.Field {
 	classic, trusted := v.Length <= can.MaxClassicLength, v.isOverdetermined()
 	for _, width := range []int{32, 16, 8, 4} {
 		for f := range fieldsOf(width, min(width, 8), v.Length) {
-			if v.fills(f) && !(classic && width == 32) && (classic || v.isAtEdge(f) || trusted && f.Raw(related) != 0) {
+			if v.fills(f) && (!classic || width < 32) && (classic || v.isAtEdge(f) || trusted && f.Raw(related) != 0) {
 				fields = append(fields, f)
 			}
 		}

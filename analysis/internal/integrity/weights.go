@@ -134,7 +134,20 @@ func (s *sumSolver) simplify(weights []uint16) []uint16 {
 			}
 		}
 	}
+	s.completeWords(weights)
 	return weights
+}
+
+// completeWords gives a byte that never moves the weights of the whole byte
+// with which it makes a word: it is likely that number's high byte.
+func (s *sumSolver) completeWords(weights []uint16) {
+	for i, moving := range s.moving[:s.Length&^1] {
+		own, partner := weights[8*i:8*i+8], weights[8*(i^1):8*(i^1)+8]
+		terms := termsOf(partner, checksum.Sum, s.field.Length)
+		if moving == 0 && s.field.Length == 8 && len(terms) == 1 && terms[0].Field.Length == 8 && !s.field.Overlaps(checksum.Byte(i).Field) {
+			copy(own, partner)
+		}
+	}
 }
 
 // numbersIn gives the start and weight of each number that a byte may hold.

@@ -27,7 +27,7 @@ func References(drive *trace.Drive) []*trace.Reference {
 		if reply.Data.Length == 0 {
 			continue
 		}
-		r := &trace.Reference{Key: reply.Key, Name: reply.Key, Reply: reply.Key, Field: numberIn(reply.Data), Scale: 1, Resolution: 1}
+		r := &trace.Reference{Key: reply.Key, Name: "Reply " + reply.Key, Reply: reply.Key, Field: numberIn(reply.Data), Scale: 1, Resolution: 1}
 		if meaning := defined[reply.Key+r.Field.String()]; meaning != nil && r.Field.Length == 8*reply.Data.Length {
 			*r = *meaning
 		}
