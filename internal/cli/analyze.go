@@ -112,7 +112,7 @@ func (a *analyzer) prepare(c *console, captures []string) error {
 	}
 	// A drive on a pipe cannot be read again, so it must not be refused only at its end.
 	if !a.known.given() {
-		if err := a.to.spareEdits(a.to.path(".dbc")); err != nil {
+		if err := a.to.spareEdits(a.to.earlierDBCs()...); err != nil {
 			return err
 		}
 	}

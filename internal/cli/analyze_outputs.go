@@ -79,6 +79,20 @@ func (d *destination) dbcPaths(buses []*trace.Bus) []string {
 	return paths
 }
 
+// earlierDBCs is the paths that may be in the way, before the capture has told its buses.
+func (d *destination) earlierDBCs() []string {
+	paths := []string{d.path(".dbc")}
+	entries, _ := os.ReadDir(d.folder) // A folder that is not there holds none.
+	for _, entry := range entries {
+		if path := filepath.Join(d.folder, entry.Name()); strings.HasPrefix(path, d.path(".")) && strings.HasSuffix(path, ".dbc") {
+			if file, _, err := dbc.ReadFile(path); err == nil && path == d.path("."+file.Bus+".dbc") {
+				paths = append(paths, path)
+			}
+		}
+	}
+	return paths
+}
+
 // spareEdits refuses to replace a DBC that holds a person's work.
 func (d *destination) spareEdits(paths ...string) error {
 	if d.force {

@@ -36,7 +36,7 @@ type tab struct {
 	ctx context.Context
 }
 
-func open(t *testing.T, browser context.Context, report []byte, fragment string) tab {
+func open(browser context.Context, t *testing.T, report []byte, fragment string) tab {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "drive.html")
 	if err := os.WriteFile(path, report, 0o666); err != nil {

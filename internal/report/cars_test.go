@@ -44,7 +44,7 @@ func testWholePage(t *testing.T, path string) {
 		signals += len(message.Signals)
 	}
 
-	p := open(t, chromium, render(t, "car", drive.Duration, result), "")
+	p := open(chromium, t, render(t, "car", drive.Duration, result), "")
 	p.do(chromedp.EmulateViewport(800, 60_000, chromedp.EmulateScale(0.25)))
 	p.expect(`document.querySelectorAll("article.signal").length`, strconv.Itoa(signals))
 	p.expect(`[...document.querySelectorAll(".signal .range:empty")].map((e) => e.closest(".signal").id)`, "")

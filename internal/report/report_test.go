@@ -21,18 +21,18 @@ func TestPage(t *testing.T) {
 		"overview": testOverview, "evidence": testEvidence, "grid": testGrid, "pointer": testPointer, "zoom": testZoom,
 		"keyboard": testKeyboard, "filters": testFilters, "copy": testCopy, "text stays text": testText,
 	} {
-		t.Run(name, func(t *testing.T) { test(open(t, chromium, report, "")) })
+		t.Run(name, func(t *testing.T) { test(open(chromium, t, report, "")) })
 	}
 	t.Run("link", func(t *testing.T) {
-		p := open(t, chromium, report, "200.OnPage2")
+		p := open(chromium, t, report, "200.OnPage2")
 		p.expect(`document.activeElement.closest(".signal").id`, "200.OnPage2")
 	})
 	t.Run("link past the first batch", func(t *testing.T) {
-		p := open(t, chromium, render(t, "many", busyDuration, busyResult(700, 10, 32)), "28A")
+		p := open(chromium, t, render(t, "many", busyDuration, busyResult(700, 10, 32)), "28A")
 		p.expect(`Math.round(document.getElementById("28A").getBoundingClientRect().top - document.getElementById("toolbar").offsetHeight)`, "12")
 	})
 	t.Run("nothing learned", func(t *testing.T) {
-		open(t, chromium, render(t, "empty", 0, resultOf()), "").expectText(".learned", "No signal could be named")
+		open(chromium, t, render(t, "empty", 0, resultOf()), "").expectText(".learned", "No signal could be named")
 	})
 }
 
@@ -72,7 +72,7 @@ func (p tab) hover(row string, seconds float64) {
 }
 
 func testPointer(p tab) {
-	p.hover(speedRow, 42.5)
+	p.hover(speedRow, 42.25)
 	p.expectText(speedRow+" .tip", "42 km/h (raw 4200)", "reference 42 km/h")
 	p.expectText(torqueRow+" .tip", "−42")
 	p.hover(speedRow, 95)

@@ -112,7 +112,7 @@ func (fields fieldNames) describeMessage(m *analysis.Message) Message {
 	out := Message{
 		ID: model.ID.String(), Name: model.Name, Extended: model.ID.IsExtended(), FD: model.FD,
 		Length: model.Length, CycleTime: finite(model.CycleTime), Comment: model.Comment,
-		Filter:  fmt.Sprintf("can.id == 0x%X", model.ID.Number()),
+		Filter:  fmt.Sprintf("actt.message == %q", model.Name),
 		Summary: describeSummary(m.Summary),
 		Flips:   append([]int{}, m.Flips...),
 		Signals: each(m.Signals, func(s *analysis.Signal) Signal { return fields.describeSignal(model.ID, s) }),

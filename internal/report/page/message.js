@@ -130,6 +130,6 @@ function signalPlot(signal, plots, axis) {
 }
 
 function referenceReading(reference, time) {
-  const value = reference.line.valueAt(time);
+  const value = reference.line.valueNear(time);
   return Number.isNaN(value) ? "no value" : quantity(value, reference.unit);
 }

@@ -130,17 +130,18 @@ class Plot {
     const [from, to] = this.span;
     // Within a thinned stretch nothing is known to hold, so its points are joined too.
     const joinedWithin = sampled ? Infinity : 2 * series.bucket;
-    pen.beginPath();
+    const stroke = new Stroke();
     let before = NaN;
     for (let [i, last] = series.indexesOver(from - shift, to - shift); i <= last; i++) {
-      const [across, up] = [x(times[i] + shift), Number.isNaN(values[i]) ? NaN : y(values[i] * scale + offset)];
-      if (Number.isNaN(before)) pen.moveTo(across - 0.01, up); // The offset makes a lone point a dot.
-      else if (Number.isNaN(up) || times[i] - times[i - 1] > joinedWithin) pen.lineTo(across, before);
-      pen.lineTo(across, up); // A canvas ignores NaN.
+      const across = x(times[i] + shift);
+      const up = Number.isNaN(values[i]) ? NaN : y(values[i] * scale + offset);
+      if (Number.isNaN(before)) stroke.moveTo(across, up);
+      else if (Number.isNaN(up) || times[i] - times[i - 1] > joinedWithin) stroke.lineTo(across, before);
+      if (!Number.isNaN(up)) stroke.lineTo(across, up);
       before = up;
     }
     Object.assign(pen, { strokeStyle: this.#resolve(colour), lineWidth: wide ? 6 : 1.3, lineJoin: "round", lineCap: "round" });
-    pen.stroke();
+    pen.stroke(stroke.finish());
   }
 
   drawCursor() {

@@ -62,6 +62,13 @@ class Series {
     return this.points.values[this.indexAt(time)] ?? NaN;
   }
 
+  /** For a line of samples, which hold no value between them. */
+  valueNear(time) {
+    const { times, values } = this.points;
+    const i = this.indexAt(time);
+    return !Number.isNaN(values[i] + values[i + 1]) && times[i + 1] - time < time - times[i] ? values[i + 1] : this.valueAt(time);
+  }
+
   /** The first and last point that a line across that time needs. */
   indexesOver(from, to) {
     return [Math.max(0, this.indexAt(from)), Math.min(this.points.times.length - 1, this.indexAt(to) + 1)];
