@@ -46,7 +46,7 @@ func (d *draft) signalsOf(p *part) (signals []*Signal) {
 		open = open.Without(bitset.Of(field.Field))
 	}
 	for i, field := range fields {
-		widened := field.Widened(open)
+		widened := field.Widened(open, firstOnes(p.Trace))
 		open = open.Without(bitset.Of(widened))
 		signals = append(signals, rawSignal(p.Trace, field, widened, verdicts[i]))
 	}

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"fmt"
+	"math/bits"
 	"strings"
 
 	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
@@ -70,8 +71,12 @@ func shapePhrase(shape layout.Shape, s *dbc.Signal) string {
 
 func boundariesSentence(s *Signal) string {
 	sentence := "Boundaries: " + string(s.Boundaries)
-	if quiet := quietTop(s.Model); quiet > 0 && s.Model.Seen.Moving != 0 {
-		sentence += fmt.Sprintf("; its top %s never changed", text.Count(quiet, "bit"))
+	switch quiet := s.Model.Field.Length - bits.Len64(s.Model.Seen.Moving); {
+	case quiet == 0 || s.Model.Seen.Moving == 0:
+	case quiet == 1:
+		sentence += "; its top bit never changed"
+	default:
+		sentence += fmt.Sprintf("; its top %d bits never changed", quiet)
 	}
 	return sentence + "."
 }

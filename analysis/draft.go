@@ -10,6 +10,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/analysis/internal/translate"
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
 )
 
 // draft is a message while it is being learned.
@@ -116,15 +117,15 @@ func (d *draft) selector() *dbc.Signal {
 		d.Signals = slices.Delete(d.Signals, at, at+1)
 	}
 	// Pages that this drive did not show must not pass for those that it did.
-	zeros := d.free.Without(bitset.Moving(d.Flips)).Without(d.firstOnes())
-	signal := selectorSignal(d.Trace, layout.Field{Field: field, Shape: layout.Number}.Widened(zeros))
+	zeros := d.free.Without(bitset.Moving(d.Flips)).Without(firstOnes(d.Trace))
+	signal := selectorSignal(d.Trace, layout.Field{Field: field, Shape: layout.Number}.Widened(zeros, bitset.Set{}))
 	d.add(signal)
 	return signal.Model
 }
 
 // firstOnes is the bits that are set in the first frame.
-func (d *draft) firstOnes() (ones bitset.Set) {
-	for w, column := range d.Trace.Words {
+func firstOnes(t *trace.Trace) (ones bitset.Set) {
+	for w, column := range t.Words {
 		ones[w] = column[0]
 	}
 	return ones

@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/analysis/internal/integrity"
@@ -123,6 +122,3 @@ func certainty(field layout.Field) Certainty {
 		return Sure
 	}
 }
-
-// quietTop counts the bits at the top of a signal that never changed.
-func quietTop(s *dbc.Signal) int { return s.Field.Length - bits.Len64(s.Seen.Moving) }

@@ -75,13 +75,17 @@ func (cmd command) run(c *console, args []string) error {
 	action := cmd.setup(flags)
 	switch err := flags.Parse(args); {
 	case errors.Is(err, pflag.ErrHelp):
-		const helpWidth = 100
 		return c.print(fmt.Sprintf("Usage: %s %s %s\n\n%s\n\nFlags:\n%s",
-			program, cmd.name, cmd.arguments, strings.TrimSpace(cmd.help), flags.FlagUsagesWrapped(helpWidth)))
+			program, cmd.name, cmd.arguments, strings.TrimSpace(cmd.help), flagHelp(flags)))
 	case err != nil:
 		return usageError{err}
 	}
 	return action(c, flags.Args())
+}
+
+func flagHelp(flags *pflag.FlagSet) string {
+	const width, switchValues = 100, "[=true|false]" // pflag puts these after every switch
+	return strings.ReplaceAll(flags.FlagUsagesWrapped(width), switchValues, strings.Repeat(" ", len(switchValues)))
 }
 
 func (c *console) exit(commandName string, err error) int {

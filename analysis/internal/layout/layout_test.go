@@ -228,9 +228,10 @@ func TestOnlyPlainNumbersAreWidened(t *testing.T) {
 		want  string
 	}{
 		{"3|12@0+", Number, "7|16@0+"}, {"0|11@1+", Number, "0|15@1+"}, {"7|8@0+", Number, "7|8@0+"},
+		{"21|6@0+", Number, "23|8@0+"}, {"19|4@0+", Number, "21|6@0+"},
 		{"3|12@0-", Number, "3|12@0-"}, {"3|12@0+", Wrapping, "3|12@0+"}, {"3|1@0+", Flag, "3|1@0+"},
 	} {
-		if got := (Field{Field: field(t, test.field), Shape: test.shape}).Widened(spare); got.String() != test.want {
+		if got := (Field{Field: field(t, test.field), Shape: test.shape}).Widened(spare, bitset.Of(field(t, "22|1@0+"))); got.String() != test.want {
 			t.Errorf("%s of shape %d is widened to %v, want %s", test.field, test.shape, got, test.want)
 		}
 	}

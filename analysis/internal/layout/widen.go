@@ -8,12 +8,21 @@ import (
 // Widened is the field with the spare bits above it, up to the edge of its top
 // byte, so that it still holds values that this drive did not reach. Only a
 // plain number is widened: a sign, a marker or a wrap shows where the top is.
-func (f Field) Widened(spare bitset.Set) can.Field {
+// Ones is the spare bits that are set.
+func (f Field) Widened(spare, ones bitset.Set) can.Field {
+	// A set bit that stands this far above the number is another signal's, not part of an offset.
+	const apart = 2
 	field := f.Field
 	if f.Shape != Number || f.Signed || len(f.NotAvailable) > 0 {
 		return field
 	}
+	zeros := 0
 	for above := field.Bit(field.Length-1) + 1; above%8 != 0 && spare.Has(above); above++ {
+		if !ones.Has(above) {
+			zeros++
+		} else if zeros >= apart {
+			break
+		}
 		field.Length++
 		if field.Order == can.Motorola {
 			field.Start = above
