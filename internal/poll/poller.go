@@ -68,6 +68,9 @@ func newPoller(config Config) *poller {
 		if t.abandoned != "" {
 			config.Warn(fmt.Sprintf("skipping %v: %s", t, t.abandoned))
 		}
+		if t.NeedsSession {
+			p.warnOnce("some defined values ask for a diagnostic session, which is never opened; the ECU may refuse them")
+		}
 		p.watch.defined[t.Request] = t.Request != 0
 		p.schedule.targets = append(p.schedule.targets, t)
 	}

@@ -31,6 +31,7 @@ func TestSendsOnlyReadsWhateverIsDefined(t *testing.T) {
 	}
 	r.mustRun()
 	r.wantSent("7E0#03220001", 1, 1)
+	r.wantSaid("diagnostic session, which is never opened")
 	r.wantSaid("skipping 7E0:11:1: service 11 is not sent")
 }
 
