@@ -116,6 +116,10 @@ func TestBuses(t *testing.T) {
 	s = newTshark(t).load(body)
 	check(t, messages(s.record(frames, capture.Pcapng, "body", "chassis")), "[[Door ] [ ] [ ] [Lamp ]]")
 	check(t, messages(s.record(frames[:1], capture.Pcapng, "vcan0")), "[[Door ]]")
+
+	// "tcpdump -i any" tells buses apart by the kernel's numbers.
+	s = newTshark(t).load(oneByte("if2", "Door", 0x400, 8), oneByte("if3", "Wheel", 0x400, 8))
+	check(t, messages(s.open(testenv.Path("testdata/pcaps/samples/tcpdump-any-sll2.pcap")), "-Y", "can.id == 0x400"), "[[Door ] [Wheel ]]")
 }
 
 func TestLoadingSeveral(t *testing.T) {

@@ -49,7 +49,9 @@ func (taken fieldNames) take(wanted string) string {
 	return field
 }
 
-func fieldName(group, name string) string { return "actt." + filterWord(group) + "." + filterWord(name) }
+func fieldName(group, name string) string {
+	return "actt." + filterWord(group) + "." + filterWord(name)
+}
 
 func filterWord(name string) string {
 	if name == "" {

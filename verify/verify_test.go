@@ -219,18 +219,22 @@ func TestVerdicts(t *testing.T) {
 		t.Run(test.name, func(t *testing.T) {
 			s := newScene()
 			test.change(s)
-			report := s.verify(t)
-			var got, details []string
-			for _, r := range report {
-				if r.Status != verify.Passed && r.Status != verify.Ignored {
-					got = append(got, strings.TrimRight(fmt.Sprint(r.Status, " ", r.Check, " ", r.Message, ".", r.Signal), " ."))
-					details = append(details, r.String())
-				}
-			}
-			if diff := cmp.Diff(test.want, got); diff != "" || report.CheckedNothing() {
-				t.Errorf("-want +got:\n%s\n%s", diff, strings.Join(details, "\n"))
-			}
+			checkReport(t, s.verify(t), test.want)
 		})
+	}
+}
+
+func checkReport(t *testing.T, report verify.Report, want []string) {
+	t.Helper()
+	var got, details []string
+	for _, r := range report {
+		if r.Status != verify.Passed && r.Status != verify.Ignored {
+			got = append(got, strings.TrimRight(fmt.Sprint(r.Status, " ", r.Check, " ", r.Message, ".", r.Signal), " ."))
+			details = append(details, r.String())
+		}
+	}
+	if diff := cmp.Diff(want, got); diff != "" || report.CheckedNothing() {
+		t.Errorf("-want +got:\n%s\n%s", diff, strings.Join(details, "\n"))
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/capture"
 	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/dissector"
 	"github.com/actt-pcap/actt-pcap/internal/atomicfile"
 	"github.com/actt-pcap/actt-pcap/trace"
 	"github.com/actt-pcap/actt-pcap/verify"
@@ -107,6 +108,7 @@ func (v *verifyFlags) load(c *console, args []string) (*trace.Drive, map[string]
 		return nil, nil, err
 	}
 	v.drive.options.Numbers = true
+	keepLearnedRoles(&v.drive.options, models)
 	drive, err := v.drive.load(c, captures)
 	if err != nil {
 		return nil, nil, err
@@ -132,6 +134,28 @@ func (v *verifyFlags) load(c *console, args []string) (*trace.Drive, map[string]
 		files[buses[i]] = file
 	}
 	return drive, files, nil
+}
+
+// keepLearnedRoles has each ID taken for diagnostics or broadcasts as it was in
+// learning, unless a flag or another bus's DBC says otherwise.
+func keepLearnedRoles(options *dissector.Options, models []*model) {
+	var diagnostic, broadcast []can.ID
+	for _, m := range models {
+		for _, d := range m.file.Diagnostics {
+			diagnostic = append(diagnostic, d.ID)
+		}
+		for _, message := range m.file.Messages {
+			if !message.Foreign {
+				broadcast = append(broadcast, message.ID)
+			}
+		}
+	}
+	without := func(ids []can.ID, others ...[]can.ID) []can.ID {
+		all := slices.Concat(others...)
+		return slices.DeleteFunc(slices.Clone(ids), func(id can.ID) bool { return slices.Contains(all, id) })
+	}
+	options.Diagnostic, options.Broadcast = append(without(diagnostic, broadcast, options.Broadcast), options.Diagnostic...),
+		append(without(broadcast, diagnostic, options.Diagnostic), options.Broadcast...)
 }
 
 func (v *verifyFlags) readsID(id can.ID) bool {
