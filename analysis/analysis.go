@@ -4,7 +4,10 @@ package analysis
 import (
 	"fmt"
 
+	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
+	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/internal/text"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -41,6 +44,9 @@ func Analyze(drive *trace.Drive, options Options) (*Result, error) {
 	if !(options.Alpha >= 0 && options.Alpha <= 1) {
 		return nil, fmt.Errorf("alpha is %g: it is an R², from 0 to 1", options.Alpha)
 	}
+	if err := checkSize(drive); err != nil {
+		return nil, err
+	}
 	switch options.Method {
 	case Full, "":
 		return analyzeFull(drive, options), nil
@@ -49,4 +55,31 @@ func Analyze(drive *trace.Drive, options Options) (*Result, error) {
 	default:
 		return nil, fmt.Errorf("%q is not a method: use %s or %s", options.Method, Full, Paper)
 	}
+}
+
+// maxChangingBits bounds time, memory and the outputs. It is every bit of every
+// standard ID; a real car has a few thousand.
+const maxChangingBits = (can.MaxStandard + 1) * 8 * can.MaxClassicLength
+
+func checkSize(drive *trace.Drive) error {
+	var traces []*trace.Trace
+	bits := 0
+	for _, bus := range drive.Buses {
+		traces = append(traces, bus.Traces...)
+	}
+	for _, t := range traces {
+		bits += 8 * t.Length
+	}
+	if bits <= maxChangingBits {
+		return nil
+	}
+	changing := 0
+	for _, t := range traces {
+		changing += bitset.Moving(t.Flips()).Len()
+	}
+	if changing <= maxChangingBits {
+		return nil
+	}
+	return fmt.Errorf("%s change in %s, and the limit is %s: is this a fuzzer's traffic? Choose some of the buses or IDs",
+		text.Count(changing, "bit"), text.Count(len(traces), "message"), text.Thousands(maxChangingBits))
 }

@@ -197,6 +197,20 @@ func TestBadOptionsAreRefused(t *testing.T) {
 	}
 }
 
+func TestAFuzzersTrafficIsRefused(t *testing.T) {
+	bus := &trace.Bus{}
+	for id := range can.ID(300) {
+		frames := trace.New(id, can.MaxFDLength)
+		frames.Append(0, make([]byte, can.MaxFDLength))
+		frames.Append(1, bytes.Repeat([]byte{0xFF}, can.MaxFDLength))
+		bus.Traces = append(bus.Traces, frames)
+	}
+	_, err := analysis.Analyze(&trace.Drive{Buses: []*trace.Bus{bus}}, analysis.Options{})
+	if err == nil || !strings.Contains(err.Error(), "153,600 bits change in 300 messages") {
+		t.Errorf("the error is %v", err)
+	}
+}
+
 func BenchmarkAnalyze(b *testing.B) {
 	drive := sample(b)
 	for b.Loop() {
