@@ -4,6 +4,7 @@
 package integrity
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
@@ -40,11 +41,14 @@ type Checksum struct {
 // bus, since a formula that one message proves is tried on the quieter ones.
 func Find(traces []*trace.Trace) []Findings {
 	messages := make([]message, len(traces))
+	searched := longest(traces, maxSearched)
 	parallel.Each(len(traces), func(i int) {
 		m := &messages[i]
 		m.Trace, m.moving = traces[i], movingBits(traces[i])
 		m.counters = m.findCounters()
-		m.checksums = m.findChecksums()
+		if searched[i] {
+			m.checksums = m.findChecksums()
+		}
 	})
 	habits := habitsOf(messages)
 	findings := make([]Findings, len(traces))
@@ -53,6 +57,24 @@ func Find(traces []*trace.Trace) []Findings {
 		findings[i] = messages[i].findings()
 	})
 	return findings
+}
+
+// maxSearched is the most messages of a bus that are searched for new
+// formulas. No vehicle has so many, but a fuzzer's log does.
+const maxSearched = 1024
+
+// longest marks the count traces with the most frames.
+func longest(traces []*trace.Trace, count int) []bool {
+	order := make([]int, len(traces))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(traces[b].Len(), traces[a].Len()) })
+	marked := make([]bool, len(traces))
+	for _, i := range order[:min(count, len(order))] {
+		marked[i] = true
+	}
+	return marked
 }
 
 // message is a trace with what has been found in it so far.

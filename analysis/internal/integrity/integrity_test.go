@@ -3,6 +3,7 @@ package integrity
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/actt-pcap/actt-pcap/trace"
@@ -64,6 +65,16 @@ func TestRelatedSignalsAreNoChecksums(t *testing.T) {
 		wantNothing(t, name, series(8, 2000, func(i int, data []byte) {
 			fill(data, int(2000+1500*math.Sin(float64(i)/90))+r.IntN(9), int(2000+1900*math.Sin(float64(i)/170))+r.IntN(9))
 		}))
+	}
+}
+
+func TestTheBusiestOfManyIDsAreSearched(t *testing.T) {
+	traces := slices.Repeat([]*trace.Trace{noise(seeded(1), 8, 5)}, 2*maxSearched)
+	r := seeded(1)
+	l := protectedLayout(r, familyNamed("any CRC-8"), 8)
+	found := Find(append(traces, l.record(r, 300, 0)))
+	if err := checkFound(l, found[len(traces)], l.record(r, 300, 0)); err != nil {
+		t.Error(err)
 	}
 }
 

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// minPayloads is the fewest that can prove a formula: one to fit and the rest for leastEvidence.
-	minPayloads = 4
+	// minPayloads is the fewest that can prove a checksum byte: one to fit and the rest as evidence.
+	minPayloads = 1 + leastEvidence/8
 	// leastFramesHeld leaves room for a sender's first frames and for damaged ones.
 	leastFramesHeld = 0.97
 	// A formula that fails on some frames is fitted again with a few of them.
