@@ -18,6 +18,7 @@ import (
 
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/internal/text"
 )
 
 // input is the flags of every command that reads captures.
@@ -135,6 +136,8 @@ func (in *input) showProgress(c *console, source *capture.Source) (stop func()) 
 			}
 			if total > 0 {
 				read = min(read, total-1) // A full bar would count as finished, and stay.
+			} else {
+				bar.Describe(fmt.Sprintf("Read %s kB; Ctrl-C ends the capture", text.Thousands(int(read/1000))))
 			}
 			_ = bar.Set64(read)
 		}
@@ -146,13 +149,13 @@ func (in *input) showProgress(c *console, source *capture.Source) (stop func()) 
 }
 
 func readingBar(c *console, total int64) *progressbar.ProgressBar {
-	description := "Reading"
 	if total == 0 {
-		description, total = "Reading; Ctrl-C ends the capture", -1
+		total = -1 // a spinner
 	}
 	return progressbar.NewOptions64(total,
-		progressbar.OptionSetWriter(c.stderr), progressbar.OptionSetDescription(description),
-		progressbar.OptionShowBytes(true), progressbar.OptionShowCount(), progressbar.OptionShowTotalBytes(total > 0),
+		progressbar.OptionSetWriter(c.stderr), progressbar.OptionSetDescription("Reading"),
+		// Its clock starts only when it is first drawn, so a rate or a forecast would be wrong.
+		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
 		progressbar.OptionSetWidth(20), progressbar.OptionSetSpinnerChangeInterval(0))
 }
 
