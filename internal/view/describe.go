@@ -152,7 +152,7 @@ func (fields fieldNames) describeSignal(id can.ID, s *analysis.Signal) Signal {
 		Filter:  fields[model],
 		States:  each(model.States, func(state dbc.State) State { return State(state) }),
 		Selects: model.Multiplexer,
-		Fit:     describeFit(s.Fit),
+		Fit:     describeFit(cmp.Or(s.Fit, earlierFit(model))),
 		Counter: (*Counter)(model.Counter),
 		Proof:   (*Proof)(s.Proof),
 	}
@@ -169,6 +169,15 @@ func (fields fieldNames) describeSignal(id can.ID, s *analysis.Signal) Signal {
 		out.Checksum = &Checksum{formula.String(), formula.Explain(), formula.C(function), formula.Python(function)}
 	}
 	return out
+}
+
+// earlierFit is what a match that was kept, and so not fitted again, remembers. It has no samples.
+func earlierFit(s *dbc.Signal) *analysis.Fit {
+	r := s.Reference
+	if s.Kind != dbc.KindMatch || r == nil || r.Unit != s.Unit {
+		return nil
+	}
+	return &analysis.Fit{Reference: r.Key, Slope: s.Scale, Intercept: s.Offset, R2: r.R2, Lag: r.Lag}
 }
 
 func describeFit(f *analysis.Fit) *Fit {

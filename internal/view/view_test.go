@@ -84,6 +84,14 @@ func TestKnownSignalsExplainTheirChangingBits(t *testing.T) {
 	}
 }
 
+func TestARenamedMatchIsStillListed(t *testing.T) {
+	kept := fitted("Renamed", dbc.KindMatch, 0)
+	kept.Known, kept.Fit, kept.Model.Reference = true, nil, &dbc.Reference{Key: "7E8:01:05", Unit: "°C", R2: 0.987}
+	if got := describe(kept).Text(); !strings.Contains(got, "Renamed  0.987") {
+		t.Error(got)
+	}
+}
+
 func TestJSONReadsBack(t *testing.T) {
 	extreme := fitted("Extreme", "", math.NaN())
 	extreme.Model.Min, extreme.Model.Max = math.Inf(-1), math.Inf(1)

@@ -94,7 +94,7 @@ function fitEvidence(signal) {
     el("code", equation),
     el("span", "R² ", el("b", fit.r2.toFixed(4))),
     el("span", `lag ${interval(fit.lag)}`),
-    el("span.quiet", count(fit.samples, "sample")),
+    el("span.quiet", fit.samples ? count(fit.samples, "sample") : "from an earlier drive"),
     runnerUp && el("span.quiet", `runner-up: ${runnerUp.name === reference?.name ? runnerUp.key : runnerUp.name}, R² ${(fit.runner_up_r2 ?? 0).toFixed(4)}`));
 }
 
