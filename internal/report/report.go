@@ -1,6 +1,6 @@
 // Package report writes the result of an analysis as one HTML file that works offline.
 //
-// The file holds the result's document and each signal's points, both gzipped,
+// The file holds the result's JSON and each signal's points, gzipped,
 // and the scripts in page/, which draw them.
 package report
 
@@ -27,13 +27,6 @@ var page embed.FS
 // Write writes the report of a result and the document that was made from it.
 func Write(w io.Writer, doc *view.Document, result *analysis.Result) error {
 	figures, points := draw(result, pointBudget)
-	content, err := json.Marshal(struct {
-		Result  *view.Document `json:"result"`
-		Figures figureSet      `json:"figures"`
-	}{doc, figures})
-	if err != nil {
-		return err
-	}
 	// The scripts share one scope, and only declare; so their order does not matter.
 	script := "\n\"use strict\";\n" + join("*.js") + "start();\n"
 	hash := sha256.Sum256([]byte(script))
@@ -45,13 +38,16 @@ func Write(w io.Writer, doc *view.Document, result *analysis.Result) error {
 	if _, err := fill.WriteString(w, join("page.html")); err != nil {
 		return err
 	}
-	if err := writePacked(w, "content", content); err != nil {
+	if err := writePacked(w, "result", doc.WriteJSON); err != nil {
 		return err
 	}
-	if err := writePacked(w, "points", points); err != nil {
+	if err := writePacked(w, "figures", func(w io.Writer) error { return json.NewEncoder(w).Encode(figures) }); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(w, "<script>%s</script>\n", script)
+	if err := writePacked(w, "points", func(w io.Writer) error { _, err := w.Write(points); return err }); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintf(w, "<script>%s</script>\n", script)
 	return err
 }
 
@@ -67,13 +63,13 @@ func join(pattern string) string {
 }
 
 // writePacked writes data in a form in which no text of a user's can be taken for markup.
-func writePacked(w io.Writer, id string, data []byte) error {
+func writePacked(w io.Writer, id string, write func(io.Writer) error) error {
 	if _, err := fmt.Fprintf(w, `<script type="application/gzip" id="%s">`, id); err != nil {
 		return err
 	}
 	encoder := base64.NewEncoder(base64.StdEncoding, w)
 	packer, _ := gzip.NewWriterLevel(encoder, gzip.BestSpeed) // It fails only on an unknown level.
-	if _, err := packer.Write(data); err != nil {
+	if err := write(packer); err != nil {
 		return err
 	}
 	if err := packer.Close(); err != nil {

@@ -1,22 +1,59 @@
 package view
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"io"
+	"slices"
+	"strings"
 )
 
-// WriteJSON writes the document, indented for people and for diff.
+const indent = "  "
+
+// WriteJSON writes the document, indented for people and for diff. It holds
+// the text of one message at a time, since a bus can have tens of thousands.
 func (d *Document) WriteJSON(w io.Writer) error {
-	var indented bytes.Buffer
-	encoder := json.NewEncoder(&indented)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(d); err != nil {
+	outline := *d
+	outline.Buses = slices.Clone(d.Buses)
+	for i := range outline.Buses {
+		outline.Buses[i].Messages = []Message{}
+	}
+	var text, messageText bytes.Buffer
+	if err := newEncoder(&text, "").Encode(outline); err != nil {
 		return err
 	}
-	_, err := w.Write(joinCounts(indented.Bytes()))
-	return err
+	// No string can hold this, as its quotes would be escaped there.
+	parts := bytes.SplitAfter(text.Bytes(), []byte(`"messages": [`))
+	margin := strings.Repeat(indent, 4)
+	encoder := newEncoder(&messageText, margin)
+
+	out := bufio.NewWriter(w) // It keeps the first error for Flush.
+	for i, bus := range d.Buses {
+		_, _ = out.Write(parts[i])
+		separator := "\n"
+		for _, message := range bus.Messages {
+			messageText.Reset()
+			if err := encoder.Encode(message); err != nil {
+				return err
+			}
+			_, _ = out.WriteString(separator + margin)
+			_, _ = out.Write(bytes.TrimSpace(joinCounts(messageText.Bytes())))
+			separator = ",\n"
+		}
+		if len(bus.Messages) > 0 {
+			_, _ = out.WriteString("\n" + strings.TrimPrefix(margin, indent))
+		}
+	}
+	_, _ = out.Write(parts[len(d.Buses)])
+	return out.Flush()
+}
+
+func newEncoder(w io.Writer, margin string) *json.Encoder {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent(margin, indent)
+	return encoder
 }
 
 // joinCounts puts each array of counts on one line, in place. A line of

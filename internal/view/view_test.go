@@ -96,6 +96,7 @@ func TestJSONReadsBack(t *testing.T) {
 	extreme := fitted("Extreme", "", math.NaN())
 	extreme.Model.Min, extreme.Model.Max = math.Inf(-1), math.Inf(1)
 	doc := describe(fitted("Heat", dbc.KindMatch, 0.9), fitted("HEAT", dbc.KindMatch, 0.9), extreme)
+	doc.Buses = append(doc.Buses, Bus{Name: `"messages": [`}, doc.Buses[0])
 	var out bytes.Buffer
 	if err := doc.WriteJSON(&out); err != nil {
 		t.Fatal(err)

@@ -21,8 +21,9 @@ async function unpack(id) {
 }
 
 async function loadDrive() {
-  const [{ result, figures }, points] = await Promise.all([
-    unpack("content").then((response) => response.json()),
+  const [result, figures, points] = await Promise.all([
+    unpack("result").then((response) => response.json()),
+    unpack("figures").then((response) => response.json()),
     unpack("points").then((response) => response.arrayBuffer()),
   ]);
   const lineOf = (place) => place && new Series(points, place);
