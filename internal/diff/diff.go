@@ -6,6 +6,7 @@ package diff
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -75,22 +76,18 @@ func Compare(baseline Part, actions []Part) (*Result, error) {
 		return nil, err
 	}
 	result := &Result{Findings: []Finding{}}
-	frames := make([]int, 1+len(actions))
+	frames, compared := make([]int, 1+len(actions)), false
 	for _, bus := range learned.Buses {
 		messages := joined.messagesOf(bus)
-		inBaseline := map[can.ID]bool{}
-		for _, m := range messages {
-			for i, part := range m.parts {
-				frames[i] += part.count
-			}
-			if m.baseline().count > 0 {
-				inBaseline[m.Trace.ID] = true
-			}
+		onBus, inBaseline := tally(messages, len(frames))
+		for i, count := range onBus {
+			frames[i] += count
 		}
-		if len(inBaseline) == 0 {
-			result.Warnings = append(result.Warnings, fmt.Sprintf("bus %q is not in the baseline, and is left out", bus.DBC.Bus))
+		if slices.Contains(onBus, 0) {
+			result.Warnings = append(result.Warnings, "bus "+cmp.Or(bus.DBC.Bus, "without a name")+" is left out: it is not in the baseline and every action")
 			continue
 		}
+		compared = true
 		for _, m := range messages {
 			result.Findings = append(result.Findings, m.findings(inBaseline)...)
 		}
@@ -100,8 +97,25 @@ func Compare(baseline Part, actions []Part) (*Result, error) {
 	} else if empty > 0 {
 		return nil, fmt.Errorf("the action %s has no broadcast frames", actions[empty-1].Name)
 	}
+	if !compared {
+		return nil, errors.New("the captures have no bus of the same name: keep one bus of each with 'actt-pcap convert --bus'")
+	}
 	slices.SortStableFunc(result.Findings, func(a, b Finding) int { return cmp.Compare(b.Score, a.Score) })
 	return result, nil
+}
+
+// tally counts the messages' frames in each part, and gives the baseline's IDs.
+func tally(messages []*message, parts int) (frames []int, inBaseline map[can.ID]bool) {
+	frames, inBaseline = make([]int, parts), map[can.ID]bool{}
+	for _, m := range messages {
+		for i, part := range m.parts {
+			frames[i] += part.count
+		}
+		if m.baseline().count > 0 {
+			inBaseline[m.Trace.ID] = true
+		}
+	}
+	return frames, inBaseline
 }
 
 // Keep drops all but the first n findings.

@@ -138,4 +138,7 @@ func TestBusesPairByNameUnlessEachDriveHasOne(t *testing.T) {
 	if err != nil || len(result.Findings) != 0 || len(result.Warnings) != 1 {
 		t.Errorf("got %+v, %v; want only a warning of can1", result, err)
 	}
+	if _, err := Compare(record("can2", 10, always(0)), []Part{action}); err == nil || !strings.Contains(err.Error(), "no bus of the same name") {
+		t.Errorf("with no bus in common, got %v", err)
+	}
 }
