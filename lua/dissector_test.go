@@ -206,7 +206,7 @@ func TestRuntimePassesLuacheck(t *testing.T) {
 func TestExportGivesTheSameWithItsShortCut(t *testing.T) {
 	t.Parallel()
 	s := newTshark(t).load(sim.Truth()).open(testenv.Path("testdata/pcaps/drive.pcapng.gz"))
-	filter := []string{"-c", "2000", "-Y", `actt.engine.enginespeed > 880 or actt.gearbox.gear == "park" or actt.obd.engine_speed or can.id==0x1a0`}
+	filter := []string{"-nc", "2000", "-Y", `actt.engine.enginespeed > 880 or actt.gearbox.gear == "park" or actt.obd.engine_speed or can.id==0x1a0`}
 	fields := []string{"frame.number", "actt.wheels.wheelspeedfl", "actt.engine.idling", "actt.obd.engine_speed"}
 	var want strings.Builder
 	for _, row := range s.fields(fields, filter...) {

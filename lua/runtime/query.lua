@@ -3,7 +3,7 @@
 -- Only a command line that is understood in full counts, so that the output is the same either way.
 local query = {}
 
-local HARMLESS_FLAGS, HARMLESS_OPTIONS, EXPRESSIONS = "^%-[2lnq]$", "[cErt]", "[eRY]"
+local HARMLESS_FLAGS, HARMLESS_OPTIONS, EXPRESSIONS = "^%-[2lnqQ]+", "[cErt]", "[eRY]"
 
 -- Numbers, operators, and fields that do not depend on this dissector.
 local HARMLESS_WORDS = {
@@ -44,8 +44,8 @@ end
 local function named_fields(arguments)
     local fields, prints_fields = {}, false
     for argument in arguments do
-        if not argument:find(HARMLESS_FLAGS) then
-            local option, value = argument:match("^%-(%a)(.*)")
+        if not argument:find(HARMLESS_FLAGS .. "$") then
+            local option, value = argument:gsub(HARMLESS_FLAGS, "-"):match("^%-(%a)(.*)")
             if not option or not is_understood(option, value ~= "" and value or arguments() or "", fields) then
                 return nil
             end
