@@ -5,8 +5,6 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/chromedp/chromedp"
-
 	"github.com/actt-pcap/actt-pcap/analysis"
 	"github.com/actt-pcap/actt-pcap/capture"
 	"github.com/actt-pcap/actt-pcap/dissector"
@@ -23,7 +21,7 @@ func TestRealCarsPages(t *testing.T) {
 	}
 }
 
-// testWholePage opens a capture's report in a window so tall that every signal must be shown and every line drawn.
+// testWholePage readies a capture's report for printing, for which every signal must be shown and every line drawn.
 func testWholePage(t *testing.T, path string) {
 	chromium := startChromium(t)
 	source, err := capture.Open([]string{path}, nil, capture.Filter{})
@@ -45,7 +43,7 @@ func testWholePage(t *testing.T, path string) {
 	}
 
 	p := open(chromium, t, render(t, "car", drive.Duration, result), "")
-	p.do(chromedp.EmulateViewport(800, 60_000, chromedp.EmulateScale(0.25)))
+	evaluate[bool](p, `dispatchEvent(new Event("beforeprint"))`)
 	p.expect(`document.querySelectorAll("article.signal").length`, strconv.Itoa(signals))
 	p.expect(`[...document.querySelectorAll(".signal .range:empty")].map((e) => e.closest(".signal").id)`, "")
 	p.expect(`/.*(NaN|undefined\b|Infinity|\[object).*/.exec(document.body.innerText)`, "null")

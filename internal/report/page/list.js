@@ -60,6 +60,14 @@ class MessageList {
     fillCard(card, entry.message, entry.signals, this.plots);
   }
 
+  /** Fills the cards that start above a height, without waiting to be told that they show. */
+  fillAbove(height) {
+    for (const card of this.#unfilled.keys()) {
+      if (height < Infinity && card.getBoundingClientRect().top >= height) break;
+      this.#fill(card);
+    }
+  }
+
   /** Goes to a message or a signal, and tells whether it passes. */
   reveal(anchor) {
     const at = this.#passing.findIndex(({ message, signals }) => [message, ...signals].some((part) => part.anchor === anchor));

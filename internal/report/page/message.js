@@ -89,13 +89,14 @@ function fitEvidence(signal) {
   const equation = exact
     ? formula(signal.scale, signal.offset, signal.unit)
     : formula(fit.slope, fit.intercept, reference?.unit || "reference", 4).replace(" = ", " ≈ ");
+  const rival = runnerUp?.name === reference?.name ? runnerUp?.key : runnerUp?.name; // Two ECUs can report one quantity.
   return el("p.fit",
     el("span", exact ? "Matches " : "Moves with ", el("b", { title: fit.reference }, reference?.name ?? fit.reference)),
     el("code", equation),
     el("span", "R² ", el("b", fit.r2.toFixed(4))),
     el("span", `lag ${interval(fit.lag)}`),
     el("span.quiet", fit.samples ? count(fit.samples, "sample") : "from an earlier drive"),
-    runnerUp && el("span.quiet", `runner-up: ${runnerUp.name === reference?.name ? runnerUp.key : runnerUp.name}, R² ${(fit.runner_up_r2 ?? 0).toFixed(4)}`));
+    runnerUp && el("span.quiet", `runner-up: ${rival}, R² ${(fit.runner_up_r2 ?? 0).toFixed(4)}`));
 }
 
 function counting({ first, modulus, step }) {

@@ -40,16 +40,17 @@ function learned(kinds, plots) {
   const quantities = groupBy(matches, (signal) => signal.reference.name).sort((a, b) => weight(b) - weight(a));
   const quantityRow = (signals) => {
     const best = bestOf(signals);
-    return referenceRow(best.reference, plots, [messageLinks(signals), `R² ${best.fit.r2.toFixed(3)}`]);
+    return referenceRow(best.reference, plots, [`R² ${best.fit.r2.toFixed(3)} ·`, messageLinks(signals)]);
   };
   const others = [
     [kinds.checksum, "checksum formula"], [kinds.counter, "counter"], [kinds.multiplexer, "multiplexer"], [kinds.related, "related signal"],
     [kinds.unknown.filter((signal) => signal.boundaries === "sure"), "unknown signal", " with sure boundaries"], [kinds.known, "known signal"],
   ].filter(([signals]) => signals.length);
+  const other = ([signals, noun, more], i) => [i && ", ", linkTo(signals[0], count(signals.length, noun)), more];
   return [
     el("p", el("b", matches.length ? `${count(matches.length, "signal")} named` : "No signal could be named")),
     folded(quantities.map(quantityRow)),
-    el("ul", others.map(([signals, noun, more]) => el("li.row.remarks", el("b", count(signals.length, noun), more), messageLinks(signals)))),
+    others.length && el("p.row", "Found ", others.map(other), "."),
   ];
 }
 
@@ -74,9 +75,9 @@ function messageLinks(signals) {
 
 function referenceRow(reference, plots, remarks) {
   const { name, key, unit, seen, line: series } = reference;
-  const title = [el("b", { title: key }, name), " ", seen && el("span.quiet", `${number(seen.min, 4)} to ${quantity(seen.max, unit, 4)}`)];
+  const range = seen && `${number(seen.min, 4)} to ${quantity(seen.max, unit, 4)} ·`;
   const plot = series && spark(plots, name, { series, sampled: true }, (time) => referenceReading(reference, time));
-  return plottedRow(title, remarks, plot);
+  return plottedRow(el("b", { title: key }, name), [range, ...remarks], plot);
 }
 
 function unknownRow(signal, plots) {

@@ -29,6 +29,12 @@ class Plots {
     this.#frame = requestAnimationFrame(() => this.#visible.forEach((plot) => plot.draw()));
   }
 
+  /** Draws the plots that start above a height, without waiting to be told that they show. */
+  drawAbove(height) {
+    const elements = [...document.querySelectorAll(".plot")].filter((element) => element.getBoundingClientRect().top < height);
+    for (const element of elements) this.#all.get(element).draw();
+  }
+
   #watch({ target, isIntersecting }) {
     const plot = this.#all.get(target);
     if (isIntersecting) {

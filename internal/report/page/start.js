@@ -13,6 +13,12 @@ async function start() {
   list.refresh();
   document.body.removeAttribute("aria-busy");
   keepClearOfToolbar();
+  const showAbove = (height) => {
+    list.fillAbove(height);
+    plots.drawAbove(height);
+  };
+  showAbove(innerHeight);
+  addEventListener("beforeprint", () => showAbove(Infinity));
   setUpLinks(drive, list, clearFilters);
 }
 
