@@ -43,8 +43,11 @@ func testWholePage(t *testing.T, path string) {
 	}
 
 	p := open(chromium, t, render(t, "car", drive.Duration, result), "")
-	evaluate[bool](p, `dispatchEvent(new Event("beforeprint"))`)
+	// The page learns which plots are off the screen a frame later, and must not empty them then.
+	evaluate[int](p, `dispatchEvent(new Event("beforeprint"));
+		requestAnimationFrame(() => requestAnimationFrame(() => (document.title = "printing")))`)
+	p.expect(`document.title`, "printing")
 	p.expect(`document.querySelectorAll("article.signal").length`, strconv.Itoa(signals))
-	p.expect(`[...document.querySelectorAll(".signal .range:empty")].map((e) => e.closest(".signal").id)`, "")
+	p.expect(`[...document.querySelectorAll(".signal .range:empty, .signal canvas[width='0']")].map((e) => e.closest(".signal").id)`, "")
 	p.expect(`/.*(NaN|undefined\b|Infinity|\[object).*/.exec(document.body.innerText)`, "null")
 }

@@ -6,12 +6,15 @@ class Plots {
   #all = new WeakMap();
   #visible = new Set();
   #frame = 0;
+  #printing = false;
   #watcher = new IntersectionObserver((entries) => entries.forEach((e) => this.#watch(e)), { rootMargin: "200px" });
 
   constructor(time) {
     this.time = time;
     time.addEventListener("zoom", () => this.redraw());
     time.addEventListener("cursor", () => this.#visible.forEach((plot) => plot.drawCursor()));
+    addEventListener("beforeprint", () => (this.#printing = true));
+    addEventListener("afterprint", () => (this.#printing = false));
     addEventListener("resize", () => this.redraw());
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => this.redraw());
   }
@@ -42,7 +45,7 @@ class Plots {
       plot.draw();
     } else {
       this.#visible.delete(plot);
-      plot.canvas.width = 0;
+      if (!this.#printing) plot.canvas.width = 0;
     }
   }
 }
