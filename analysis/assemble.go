@@ -18,7 +18,7 @@ func (d *draft) addSignals() {
 	}
 	for _, signal := range d.Signals {
 		if !signal.Known {
-			signal.Model.Field = layout.InOrder(signal.Model.Field, d.order)
+			signal.Model.Field = layout.InOrder(signal.Model.Field, d.habit.Order)
 		}
 	}
 	d.countBits()
@@ -41,7 +41,7 @@ func (d *draft) signalsOf(p *part) (signals []*Signal) {
 			open = open.Without(bits)
 		}
 	}
-	for _, field := range layout.Learn(layout.Message{Trace: p.Trace, Flips: p.Flips, Free: open}, d.order) {
+	for _, field := range layout.Learn(layout.Message{Trace: p.Trace, Flips: p.Flips, Free: open}, d.habit) {
 		fields, verdicts = append(fields, field), append(verdicts, translate.Verdict{Kind: dbc.KindUnknown})
 		open = open.Without(bitset.Of(field.Field))
 	}

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/translate"
 	"github.com/actt-pcap/actt-pcap/can"
@@ -67,9 +66,8 @@ func (d *draft) sureNumbers() (numbers []can.Field) {
 	if len(d.parts) > 1 {
 		return nil
 	}
-	for _, field := range layout.Learn(d.data(), d.order) {
-		unbroken := bitset.Of(field.Field).Without(bitset.Moving(d.Flips)).Len() == 0
-		if field.Shape == layout.Number && certainty(field) == Sure && unbroken {
+	for _, field := range layout.Learn(d.data(), d.habit) {
+		if field.Shape == layout.Number && certainty(field) == Sure {
 			numbers = append(numbers, field.Field)
 		}
 	}

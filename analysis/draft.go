@@ -22,7 +22,7 @@ type draft struct {
 	free bitset.Set
 	// protection is the bits of the counters and checksums that were found, known or not.
 	protection bitset.Set
-	order      can.ByteOrder
+	habit      layout.Habit
 	// parts starts with the bits that all frames share, and goes on with the pages.
 	parts []*part
 }
@@ -72,17 +72,17 @@ func (d *draft) data() layout.Message {
 }
 
 // cut splits the message into its parts, and those into fields.
-func (d *draft) cut(order can.ByteOrder) {
-	d.order = order
+func (d *draft) cut(habit layout.Habit) {
+	d.habit = habit
 	selector := d.selector()
 	d.parts = []*part{{Message: layout.Message{Trace: d.Trace, Flips: d.Flips, Free: d.free}}}
 	if selector != nil {
 		d.addPages(selector)
 	}
 	for _, p := range d.parts {
-		p.fields = layout.Learn(p.Message, d.order)
+		p.fields = layout.Learn(p.Message, d.habit)
 		if len(p.fields) > 0 {
-			d.order = p.fields[0].Order // A message keeps to one order, even against its bus.
+			d.habit.Order = p.fields[0].Order // A message keeps to one order, even against its bus.
 		}
 	}
 }
@@ -134,7 +134,7 @@ func firstOnes(t *trace.Trace) (ones bitset.Set) {
 // addPages moves the bits that depend on the selector into a part for each of its values.
 func (d *draft) addPages(selector *dbc.Signal) {
 	pages := mux.Pages(d.Trace, selector.Field)
-	paged := mux.Paged(d.Trace, selector.Field, d.free, d.order)
+	paged := mux.Paged(d.Trace, selector.Field, d.free, d.habit.Order)
 	d.parts[0].Free = d.free.Without(paged)
 	// Bits that are known on one page are open on the others.
 	shared := bitset.Set{}

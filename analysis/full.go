@@ -7,7 +7,6 @@ import (
 	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/translate"
-	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -59,15 +58,9 @@ func draftBus(bus *trace.Bus, learned *Bus, options Options, progress *progress)
 		drafts[i] = newDraft(learned.Messages[i], known[bus.Traces[i].ID], findings[i])
 		votes[i] = layout.Vote(drafts[i].data())
 	})
-	order, forIntel := can.Motorola, 0.0
-	for _, vote := range votes {
-		forIntel += vote
-	}
-	if forIntel > 0 {
-		order = can.Intel
-	}
+	habit := layout.HabitOf(votes)
 	parallel.Each(len(drafts), func(i int) {
-		drafts[i].cut(order)
+		drafts[i].cut(habit)
 		progress.step()
 	})
 	return drafts

@@ -116,7 +116,7 @@ func certainty(field layout.Field) Certainty {
 	switch {
 	case field.Shape == layout.Noise || field.Probability < likelyProbability || field.Changes < likelyChanges:
 		return Guess
-	case field.Shape == layout.States || field.Probability < sureProbability || field.Changes < sureChanges:
+	case field.Shape == layout.States || field.Broken || field.Probability < sureProbability || field.Changes < sureChanges:
 		return Likely
 	default:
 		return Sure

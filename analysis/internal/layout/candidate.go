@@ -48,7 +48,7 @@ func (l *line) candidatesEndingAt(bottom int, c *coder, wanted func(candidate) b
 			c.changes = append(c.changes, change{int64(column.Raw(frame-1) & mask), int64(column.Raw(frame) & mask)})
 		}
 		found := l.price(top, bottom, c)
-		found.cost += timingCost(l.steps, changed, l.flipsAbove(top)) + gapCost*float64(gaps)
+		found.cost += l.timingCost(changed, l.flipsAbove(top)) + gapCost*float64(gaps)
 		if gaps > 0 && top/8 != bottom/8 {
 			found.cost += brokenCost
 		}

@@ -47,32 +47,24 @@ type Field struct {
 	Probability float64
 	// Changes counts the changes that the boundaries rest on.
 	Changes int
+	// Broken tells that some bits between its ends never change.
+	Broken bool
 }
 
-// Learn gives each free bit that changes to a field. Usual is the byte order of the message's bus.
-func Learn(m Message, usual can.ByteOrder) []Field {
+// Learn gives each free bit that changes to a field.
+func Learn(m Message, habit Habit) []Field {
 	noise := noiseBytes(m)
 	m.Free = m.Free.Without(bitset.Of(noise...))
 	var fields []Field
 	if m.moving().Len() > 0 {
-		fields = searchBothOrders(m, usual)
+		fields = searchBothOrders(m, habit)
 	}
 	for i := range fields {
 		fields[i].read(m.Trace)
+		fields[i].Broken = bitset.Of(fields[i].Field).Without(m.moving()).Len() > 0
 	}
 	for _, field := range noise {
-		fields = append(fields, Field{Field: InOrder(field, usual), Shape: Noise, Changes: m.Trace.Len() - 1})
-	}
-	return fields
-}
-
-func searchBothOrders(m Message, usual can.ByteOrder) []Field {
-	s := newSample(m)
-	fields, cost := search(newLine(m, s, usual))
-	if other := opposite(usual); s.favours(other) {
-		if otherFields, otherCost := search(newLine(m, s, other)); otherCost+unusualOrderCost < cost {
-			return otherFields
-		}
+		fields = append(fields, Field{Field: InOrder(field, habit.Order), Shape: Noise, Changes: m.Trace.Len() - 1})
 	}
 	return fields
 }

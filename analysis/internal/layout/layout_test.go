@@ -82,7 +82,7 @@ func TestRandomLayoutsAreFoundInEitherOrder(t *testing.T) {
 		length, order := []int{8, 8, 8, 12, 64}[round%5], can.ByteOrder(round%2)
 		signals := randomSignals(random, length, order)
 		// The bus's usual order is right for only half of the messages.
-		found := Learn(message(length, 1500, signals...), can.ByteOrder(round/2%2))
+		found := Learn(message(length, 1500, signals...), Habit{Order: can.ByteOrder(round / 2 % 2)})
 		for _, s := range signals {
 			total++
 			if !slices.ContainsFunc(found, func(f Field) bool {
@@ -101,11 +101,11 @@ func TestRandomLayoutsAreFoundInEitherOrder(t *testing.T) {
 func TestABusVotesForItsOrder(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for round := range 10 {
-		order, votes := can.ByteOrder(round%2), 0.0
-		for range 3 {
-			votes += Vote(message(8, 1000, randomSignals(random, 8, order)...))
+		order, votes := can.ByteOrder(round%2), make([]float64, 3)
+		for i := range votes {
+			votes[i] = Vote(message(8, 1000, randomSignals(random, 8, order)...))
 		}
-		if votes == 0 || (votes > 0) != (order == can.Intel) {
+		if HabitOf(votes) != (Habit{Order: order}) {
 			t.Errorf("three messages in %v order vote %g", order, votes)
 		}
 	}
@@ -128,7 +128,7 @@ func TestEveryChangingBitGetsOneField(t *testing.T) {
 		m := message(length, 1+random.IntN(1<<(round%12)), signals...)
 		m.Free = m.Free.Without(bitset.Of(can.Field{Start: random.IntN(8 * length), Length: 3, Order: can.Intel}))
 		var covered bitset.Set
-		for _, f := range Learn(m, can.ByteOrder(round%2)) {
+		for _, f := range Learn(m, Habit{Order: can.ByteOrder(round % 2)}) {
 			bits := bitset.Of(f.Field)
 			if bits.And(covered).Len() > 0 || bits.Without(m.Free).Len() > 0 {
 				t.Fatalf("round %d: %v takes bits that are not free", round, f)
@@ -173,6 +173,9 @@ func TestHardCases(t *testing.T) {
 		"flags above a number": {5000, []signal{
 			at("7|1@0+", during(100, 300)), at("6|1@0+", during(500, 640)), at("5|12@0+", speed),
 		}},
+		"flags that follow each other": {9000, []signal{
+			at("7|1@0+", during(100, 170)), at("2|1@0+", during(107, 157)), at("12|1@0+", during(114, 140)),
+		}},
 		"a flag that is set once in a long drive": {200_000, []signal{
 			at("7|1@0+", func(i int) int64 { return during(0, 1)(min(max(i-123_457, 123_457-i), 1)) }), at("6|12@0+", speed),
 		}},
@@ -184,7 +187,7 @@ func TestHardCases(t *testing.T) {
 		for _, s := range test.signals {
 			want = append(want, s.field.String())
 		}
-		if got := places(Learn(message(4, test.frames, test.signals...), can.Motorola)); !slices.Equal(got, want) {
+		if got := places(Learn(message(4, test.frames, test.signals...), Habit{})); !slices.Equal(got, want) {
 			t.Errorf("%s: fields are %v, want %v", name, got, want)
 		}
 	}
@@ -204,7 +207,7 @@ func TestMarkersAreNotValues(t *testing.T) {
 				return test.marker
 			}
 			return test.low + int64(750-750*math.Cos(float64(i)/200))
-		}}), want.Order)
+		}}), Habit{Order: want.Order})
 		if len(fields) != 1 || fields[0].Field != want || !slices.Equal(fields[0].NotAvailable, []uint64{uint64(test.marker)}) {
 			t.Errorf("%v with the marker %X is read as %+v", want, test.marker, fields)
 		}
@@ -214,7 +217,7 @@ func TestMarkersAreNotValues(t *testing.T) {
 func TestAPedalAtItsStopIsNoMarker(t *testing.T) {
 	fields := Learn(message(1, 3000, signal{field(t, "7|8@0+"), func(i int) int64 {
 		return int64(min(max(128+200*math.Sin(float64(i)/40), 0), 255))
-	}}), can.Motorola)
+	}}), Habit{})
 	if len(fields) != 1 || fields[0].NotAvailable != nil {
 		t.Errorf("the pedal is read as %+v", fields)
 	}
@@ -240,6 +243,6 @@ func TestOnlyPlainNumbersAreWidened(t *testing.T) {
 func BenchmarkLearn(b *testing.B) {
 	m := message(8, 100_000, randomSignals(rand.New(rand.NewPCG(9, 10)), 8, can.Motorola)...)
 	for b.Loop() {
-		Learn(m, can.Motorola)
+		Learn(m, Habit{})
 	}
 }

@@ -9,6 +9,8 @@ import (
 const (
 	// unusualOrderCost is in bits: 99% of signals follow their bus's byte order.
 	unusualOrderCost = 7
+	// mixedShare is the share of votes from which the rarer order is a habit of the bus too.
+	mixedShare = 0.2
 	// carryShare is how often the byte below moves against a step of one in the
 	// byte above, if both are one number. Between strangers it is a half.
 	carryShare = 0.9
@@ -26,17 +28,47 @@ func Vote(m Message) float64 {
 	return math.Log1p(s.carries(can.Intel)) - math.Log1p(s.carries(can.Motorola))
 }
 
+// Habit is the byte order of a bus.
+type Habit struct {
+	Order can.ByteOrder
+	// Mixed tells that many of its messages have the other one.
+	Mixed bool
+}
+
+// HabitOf counts the votes of a bus's messages.
+func HabitOf(votes []float64) Habit {
+	var intel, motorola float64
+	for _, vote := range votes {
+		intel, motorola = intel+max(vote, 0), motorola+max(-vote, 0)
+	}
+	habit := Habit{Order: can.Motorola, Mixed: min(intel, motorola) > mixedShare*(intel+motorola)}
+	if intel > motorola {
+		habit.Order = can.Intel
+	}
+	return habit
+}
+
+// searchBothOrders cuts a message in its bus's order, unless its own carries and its cost speak for the other.
+func searchBothOrders(m Message, habit Habit) []Field {
+	leastCarries, handicap := float64(convincingCarries), float64(unusualOrderCost)
+	if habit.Mixed {
+		leastCarries, handicap = 0, 0
+	}
+	s, other := newSample(m), opposite(habit.Order)
+	fields, cost := search(newLine(m, s, habit.Order))
+	if s.carries(other) > max(leastCarries, s.carries(habit.Order)) {
+		if otherFields, otherCost := search(newLine(m, s, other)); otherCost+handicap < cost {
+			return otherFields
+		}
+	}
+	return fields
+}
+
 func opposite(order can.ByteOrder) can.ByteOrder {
 	if order == can.Intel {
 		return can.Motorola
 	}
 	return can.Intel
-}
-
-// favours reports whether the message's own carries speak clearly for the order.
-func (s *sample) favours(order can.ByteOrder) bool {
-	carries := s.carries(order)
-	return carries > convincingCarries && carries > s.carries(opposite(order))
 }
 
 // carries is the evidence, in bits, of carries across byte edges in that order.

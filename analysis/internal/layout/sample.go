@@ -23,6 +23,8 @@ type sample struct {
 	moving bitset.Set
 	// steps is the frames that really follow the frame before them in the sample.
 	steps plane
+	// prompt is the steps that come at once after the step before, with no repeated frame between.
+	prompt plane
 }
 
 func newSample(m Message) *sample {
@@ -54,8 +56,12 @@ func newSample(m Message) *sample {
 		frames = append(frames, int(frame))
 	}
 	s.frames, s.steps = m.Trace.Select(frames), newPlane(len(frames))
+	s.prompt = newPlane(len(frames))
 	for _, step := range steps {
 		s.steps.set(step)
+		if frames[step] == frames[step-1]+1 {
+			s.prompt.set(step)
+		}
 	}
 	return s
 }

@@ -18,11 +18,11 @@ func (t tally) plus(other tally) tally {
 // timingCost codes in which steps a field changes. The code may know that
 // changes come in bursts, and that they come with those of the bit above:
 // otherwise, any two signals that change together would be cheaper as one.
-func timingCost(steps, changed, above plane) float64 {
-	var by [2][2]tally // by whether the bit above flips, and whether the field changed a step before
+func (s *sample) timingCost(changed, above plane) float64 {
+	var by [2][2]tally // by whether the bit above flips, and whether the field changed a frame before
 	var carry uint64
-	for w := range steps {
-		before := changed[w]<<1 | carry
+	for w := range s.steps {
+		before := (changed[w]<<1 | carry) & s.prompt[w]
 		carry = changed[w] >> 63
 		var flips uint64
 		if above != nil {
@@ -30,7 +30,7 @@ func timingCost(steps, changed, above plane) float64 {
 		}
 		for a, withAbove := range [2]uint64{^flips, flips} {
 			for b, withBefore := range [2]uint64{^before, before} {
-				context := steps[w] & withAbove & withBefore
+				context := s.steps[w] & withAbove & withBefore
 				by[a][b].steps += bits.OnesCount64(context)
 				by[a][b].changes += bits.OnesCount64(context & changed[w])
 			}
