@@ -25,6 +25,8 @@ type sample struct {
 	steps plane
 	// prompt is the steps that come at once after the step before, with no repeated frame between.
 	prompt plane
+	// repeats is how many left-out frames there would be among that many steps.
+	repeats int
 }
 
 func newSample(m Message) *sample {
@@ -56,7 +58,7 @@ func newSample(m Message) *sample {
 		frames = append(frames, int(frame))
 	}
 	s.frames, s.steps = m.Trace.Select(frames), newPlane(len(frames))
-	s.prompt = newPlane(len(frames))
+	s.prompt, s.repeats = newPlane(len(frames)), int(int64(len(steps))*int64(m.Trace.Len()-len(changed))/int64(len(changed)-1))
 	for _, step := range steps {
 		s.steps.set(step)
 		if frames[step] == frames[step-1]+1 {

@@ -36,6 +36,7 @@ func (s *sample) timingCost(changed, above plane) float64 {
 			}
 		}
 	}
+	by[0][0].steps += s.repeats
 	quiet, busy := by[0][0].plus(by[0][1]), by[1][0].plus(by[1][1])
 	all := quiet.plus(busy)
 	cost := func(contexts ...tally) (cost float64) {
