@@ -176,6 +176,24 @@ func TestNoiseIsOnlyUnknown(t *testing.T) {
 	}
 }
 
+func TestPagesThatHappenToCountAreNoCounter(t *testing.T) {
+	frames, payload := trace.New(1, 5), make([]byte, 5)
+	for i := range 4000 {
+		page := uint64(i % 4)
+		payload[0] = byte(page)
+		can.Field{Start: 15, Length: 16}.Put(payload, page<<14+uint64(5000+4000*math.Sin(float64(i)/float64(300+90*page))))
+		can.Field{Start: 31, Length: 16}.Put(payload, page*page*3000+uint64(5000+4000*math.Cos(float64(i)/700)))
+		frames.Append(float64(i)/100, payload)
+	}
+	result := analyze(t, &trace.Drive{Duration: 40, Buses: []*trace.Bus{{Traces: []*trace.Trace{frames}}}}, nil)
+	checkModel(t, result)
+	for i, s := range message(result, 1).Model.Signals {
+		if isFirst := i == 0; s.Kind == dbc.KindCounter || isFirst != s.Multiplexer || isFirst != (s.When == nil) {
+			t.Errorf("%s at %v is a %s", s.Name, s.Field, s.Kind)
+		}
+	}
+}
+
 func TestCoresDoNotChangeTheResult(t *testing.T) {
 	write := func(cores int) string {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))

@@ -1,16 +1,12 @@
 package analysis
 
 import (
-	"slices"
-
 	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/integrity"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
-	"github.com/actt-pcap/actt-pcap/analysis/internal/mux"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/translate"
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
-	"github.com/actt-pcap/actt-pcap/trace"
 )
 
 // draft is a message while it is being learned.
@@ -84,77 +80,6 @@ func (d *draft) cut(habit layout.Habit) {
 		if len(p.fields) > 0 {
 			d.habit.Order = p.fields[0].Order // A message keeps to one order, even against its bus.
 		}
-	}
-}
-
-// selector is the signal that multiplexes the message, or nil.
-func (d *draft) selector() *dbc.Signal {
-	var counters []can.Field
-	hasChecksum := false
-	for _, signal := range d.Signals {
-		switch s := signal.Model; {
-		case s.Multiplexer && s.When == nil && s.Field.Fits(d.Trace.Length):
-			return s
-		case s.Multiplexer:
-			return nil
-		case s.Kind == dbc.KindCounter && !signal.Known:
-			counters = append(counters, s.Field)
-		case s.Kind == dbc.KindChecksum:
-			hasChecksum = true
-		}
-	}
-	field, found := mux.Find(d.Trace, d.free, counters)
-	if !found {
-		return nil
-	}
-	at := slices.IndexFunc(d.Signals, func(s *Signal) bool { return s.Model.Field == field })
-	if at >= 0 && hasChecksum && len(counters) == 1 {
-		// A checksum comes with a counter, so this one has both jobs.
-		d.Signals[at].Model.Multiplexer = true
-		return d.Signals[at].Model
-	}
-	if at >= 0 {
-		d.Signals = slices.Delete(d.Signals, at, at+1)
-	}
-	// Pages that this drive did not show must not pass for those that it did.
-	zeros := d.free.Without(bitset.Moving(d.Flips)).Without(firstOnes(d.Trace))
-	signal := selectorSignal(d.Trace, layout.Field{Field: field, Shape: layout.Number}.Widened(zeros, bitset.Set{}))
-	d.add(signal)
-	return signal.Model
-}
-
-// firstOnes is the bits that are set in the first frame.
-func firstOnes(t *trace.Trace) (ones bitset.Set) {
-	for w, column := range t.Words {
-		ones[w] = column[0]
-	}
-	return ones
-}
-
-// addPages moves the bits that depend on the selector into a part for each of its values.
-func (d *draft) addPages(selector *dbc.Signal) {
-	pages := mux.Pages(d.Trace, selector.Field)
-	paged := mux.Paged(d.Trace, selector.Field, d.free, d.habit.Order)
-	d.parts[0].Free = d.free.Without(paged)
-	// Bits that are known on one page are open on the others.
-	shared := bitset.Set{}
-	for _, signal := range d.Signals {
-		if signal.Model.When == nil {
-			shared = shared.Or(bitset.Of(signal.Model.Field))
-		} else {
-			paged = paged.Or(bitset.Of(signal.Model.Field))
-		}
-	}
-	paged = paged.Without(shared).And(bitset.Payload(d.Trace.Length))
-	for _, page := range pages {
-		when := &dbc.Selection{Multiplexer: selector, Ranges: []dbc.Range{{From: page.Value, To: page.Value}}}
-		p := &part{Message: layout.Message{Trace: page.Trace, Flips: page.Trace.Flips(), Free: paged}, when: when}
-		for _, signal := range d.Signals {
-			if signal.Model.Collides(&dbc.Signal{Field: signal.Model.Field, When: when}) {
-				p.Free = p.Free.Without(bitset.Of(signal.Model.Field))
-			}
-		}
-		d.parts = append(d.parts, p)
 	}
 }
 

@@ -11,9 +11,10 @@ const (
 	sampleRuns = 48
 	// runSteps is long enough for the codes that look back at earlier steps.
 	runSteps = 16
-	// flipsPerBit is how many flips of each bit are kept at least. A bit that
-	// has no more than these keeps them all.
+	// flipsPerBit is how many flips of each bit are kept. A bit that has no more than these keeps them all.
 	flipsPerBit = 12
+	// A long payload shares this many flips among its bits, but for those that keep them all.
+	flipsPerMessage = 64 * flipsPerBit
 )
 
 // sample is some of a message's frames: runs spread over the drive, and the
@@ -90,7 +91,12 @@ func keepQuietFlips(m Message, changed []int32, keep []bool) {
 			quiet.Add(bit)
 		}
 	}
-	seen := make([]int, len(m.Flips))
+	seen, strides := make([]int, len(m.Flips)), make([]int, len(m.Flips))
+	for bit := range quiet.All() {
+		if strides[bit] = 1; m.Flips[bit] > flipsPerBit {
+			strides[bit] = m.Flips[bit] / min(max(flipsPerMessage/quiet.Len(), 2), flipsPerBit)
+		}
+	}
 	for w, column := range m.Trace.Words {
 		for i := 1; i < len(changed); i++ {
 			flipped := (column[changed[i]] ^ column[changed[i-1]]) & quiet[w]
@@ -100,7 +106,7 @@ func keepQuietFlips(m Message, changed []int32, keep []bool) {
 			var bits bitset.Set
 			bits[w] = flipped
 			for bit := range bits.All() {
-				if stride := max(m.Flips[bit]/flipsPerBit, 1); seen[bit]%stride == 0 {
+				if seen[bit]%strides[bit] == 0 {
 					for near := max(i-2, 0); near <= min(i+1, len(keep)-1); near++ {
 						keep[near] = true
 					}

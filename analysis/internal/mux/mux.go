@@ -77,7 +77,14 @@ func middle(t *trace.Trace) *trace.Trace {
 
 // Pages splits a trace by a selector, in the order of its values.
 func Pages(t *trace.Trace, selector can.Field) []Page {
-	column, frames := t.Column(selector), map[uint64][]int{}
+	column, counts := t.Column(selector), map[uint64]int{}
+	for i := range t.Len() {
+		counts[column.Raw(i)]++
+	}
+	frames := map[uint64][]int{}
+	for value, count := range counts {
+		frames[value] = make([]int, 0, count)
+	}
 	for i := range t.Len() {
 		value := column.Raw(i)
 		frames[value] = append(frames[value], i)
@@ -91,5 +98,27 @@ func Pages(t *trace.Trace, selector can.Field) []Page {
 
 // Paged is those of the free bits whose meaning depends on the page. The others are common to all pages.
 func Paged(t *trace.Trace, selector can.Field, free bitset.Set, order can.ByteOrder) bitset.Set {
+	const runs = 16
+	if t.Len() > runs*sampleFrames {
+		frames := make([]int, runs*sampleFrames)
+		for i := range frames {
+			frames[i] = i/sampleFrames*(t.Len()/runs) + i%sampleFrames
+		}
+		t = t.Select(frames)
+	}
 	return compare(t, selector, free.And(bitset.Moving(t.Flips()))).region(free, order)
+}
+
+// Determines reports whether the field mostly has the value that it last had on the same page.
+func Determines(t *trace.Trace, selector, field can.Field) bool {
+	sample := middle(t)
+	pages, values := sample.Column(selector), sample.Column(field)
+	last, same := map[uint64]uint64{}, 0
+	for i := range sample.Len() {
+		if before, seen := last[pages.Raw(i)]; seen && before == values.Raw(i) {
+			same++
+		}
+		last[pages.Raw(i)] = values.Raw(i)
+	}
+	return 2*same > sample.Len()
 }

@@ -1,0 +1,96 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
+	"github.com/actt-pcap/actt-pcap/analysis/internal/mux"
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/trace"
+)
+
+// selector is the signal that multiplexes the message, or nil.
+func (d *draft) selector() *dbc.Signal {
+	var counters []can.Field
+	hasChecksum := false
+	for _, signal := range d.Signals {
+		switch s := signal.Model; {
+		case s.Multiplexer && s.When == nil && s.Field.Fits(d.Trace.Length):
+			return s
+		case s.Multiplexer:
+			return nil
+		case s.Kind == dbc.KindCounter && !signal.Known:
+			counters = append(counters, s.Field)
+		case s.Kind == dbc.KindChecksum:
+			hasChecksum = true
+		}
+	}
+	field, found := mux.Find(d.Trace, d.free, counters)
+	if !found {
+		return nil
+	}
+	if hasChecksum && len(counters) == 1 {
+		// A checksum comes with a counter, so this one is real, and may have both jobs.
+		if at := slices.IndexFunc(d.Signals, func(s *Signal) bool { return s.Model.Field == field }); at >= 0 {
+			d.Signals[at].Model.Multiplexer = true
+			return d.Signals[at].Model
+		}
+	} else {
+		d.dropCountersOfPages(field)
+	}
+	// Pages that this drive did not show must not pass for those that it did.
+	zeros := d.free.Without(bitset.Moving(d.Flips)).Without(firstOnes(d.Trace))
+	signal := selectorSignal(d.Trace, layout.Field{Field: field, Shape: layout.Number}.Widened(zeros, bitset.Set{}))
+	d.add(signal)
+	return signal.Model
+}
+
+// dropCountersOfPages frees the counters that only go round with the pages: the
+// selector, and bits of the pages' values that happen to count.
+func (d *draft) dropCountersOfPages(selector can.Field) {
+	d.Signals = slices.DeleteFunc(d.Signals, func(signal *Signal) bool {
+		s := signal.Model
+		drop := !signal.Known && s.Kind == dbc.KindCounter && mux.Determines(d.Trace, selector, s.Field)
+		if drop {
+			d.free = d.free.Or(bitset.Of(s.Field))
+		}
+		return drop
+	})
+}
+
+// firstOnes is the bits that are set in the first frame.
+func firstOnes(t *trace.Trace) (ones bitset.Set) {
+	for w, column := range t.Words {
+		ones[w] = column[0]
+	}
+	return ones
+}
+
+// addPages moves the bits that depend on the selector into a part for each of its values.
+func (d *draft) addPages(selector *dbc.Signal) {
+	pages := mux.Pages(d.Trace, selector.Field)
+	paged := mux.Paged(d.Trace, selector.Field, d.free, d.habit.Order)
+	d.parts[0].Free = d.free.Without(paged)
+	// Bits that are known on one page are open on the others.
+	shared := bitset.Set{}
+	for _, signal := range d.Signals {
+		if signal.Model.When == nil {
+			shared = shared.Or(bitset.Of(signal.Model.Field))
+		} else {
+			paged = paged.Or(bitset.Of(signal.Model.Field))
+		}
+	}
+	paged = paged.Without(shared).And(bitset.Payload(d.Trace.Length))
+	for _, page := range pages {
+		when := &dbc.Selection{Multiplexer: selector, Ranges: []dbc.Range{{From: page.Value, To: page.Value}}}
+		p := &part{Message: layout.Message{Trace: page.Trace, Flips: page.Trace.Flips(), Free: paged}, when: when}
+		for _, signal := range d.Signals {
+			if signal.Model.Collides(&dbc.Signal{Field: signal.Model.Field, When: when}) {
+				p.Free = p.Free.Without(bitset.Of(signal.Model.Field))
+			}
+		}
+		d.parts = append(d.parts, p)
+	}
+}
