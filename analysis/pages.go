@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
@@ -14,7 +15,6 @@ import (
 // selector is the signal that multiplexes the message, or nil.
 func (d *draft) selector() *dbc.Signal {
 	var counters []can.Field
-	hasChecksum := false
 	for _, signal := range d.Signals {
 		switch s := signal.Model; {
 		case s.Multiplexer && s.When == nil && s.Field.Fits(d.Trace.Length):
@@ -23,22 +23,17 @@ func (d *draft) selector() *dbc.Signal {
 			return nil
 		case s.Kind == dbc.KindCounter && !signal.Known:
 			counters = append(counters, s.Field)
-		case s.Kind == dbc.KindChecksum:
-			hasChecksum = true
 		}
 	}
 	field, found := mux.Find(d.Trace, d.free, counters)
 	if !found {
 		return nil
 	}
-	if hasChecksum && len(counters) == 1 {
-		// A checksum comes with a counter, so this one is real, and may have both jobs.
-		if at := slices.IndexFunc(d.Signals, func(s *Signal) bool { return s.Model.Field == field }); at >= 0 {
-			d.Signals[at].Model.Multiplexer = true
-			return d.Signals[at].Model
-		}
-	} else {
-		d.dropCountersOfPages(field)
+	protecting := d.counterOfChecksum()
+	d.dropCountersOfPages(field, protecting)
+	if protecting != nil && protecting.Field == field {
+		protecting.Multiplexer = true
+		return protecting
 	}
 	// Pages that this drive did not show must not pass for those that it did.
 	zeros := d.free.Without(bitset.Moving(d.Flips)).Without(firstOnes(d.Trace))
@@ -47,12 +42,26 @@ func (d *draft) selector() *dbc.Signal {
 	return signal.Model
 }
 
+// counterOfChecksum is the learned counter that lies nearest to a checksum, or nil. A checksum comes with one.
+func (d *draft) counterOfChecksum() (counter *dbc.Signal) {
+	nearest := math.MaxInt
+	for _, a := range d.Signals {
+		for _, b := range d.Signals {
+			distance := max(a.Model.Field.Start-b.Model.Field.Start, b.Model.Field.Start-a.Model.Field.Start)
+			if a.Model.Kind == dbc.KindCounter && !a.Known && b.Model.Kind == dbc.KindChecksum && distance < nearest {
+				counter, nearest = a.Model, distance
+			}
+		}
+	}
+	return counter
+}
+
 // dropCountersOfPages frees the counters that only go round with the pages: the
 // selector, and bits of the pages' values that happen to count.
-func (d *draft) dropCountersOfPages(selector can.Field) {
+func (d *draft) dropCountersOfPages(selector can.Field, keep *dbc.Signal) {
 	d.Signals = slices.DeleteFunc(d.Signals, func(signal *Signal) bool {
 		s := signal.Model
-		drop := !signal.Known && s.Kind == dbc.KindCounter && mux.Determines(d.Trace, selector, s.Field)
+		drop := !signal.Known && s != keep && s.Kind == dbc.KindCounter && mux.Determines(d.Trace, selector, s.Field)
 		if drop {
 			d.free = d.free.Or(bitset.Of(s.Field))
 		}

@@ -42,6 +42,9 @@ func (l *line) candidatesEndingAt(bottom int, c *coder, wanted func(candidate) b
 			continue
 		}
 		changed.add(l.bits[top].flips)
+		if top > 0 && l.bits[top-1].tied {
+			continue
+		}
 		mask := uint64(1)<<(bottom-top+1) - 1
 		c.frames, c.changes = changed.appendFrames(c.frames[:0]), c.changes[:0]
 		for _, frame := range c.frames {

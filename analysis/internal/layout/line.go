@@ -16,6 +16,8 @@ type lineBit struct {
 	free bool
 	// flips is the sample's steps in which the bit flips. It is nil unless the bit is free and changes.
 	flips plane
+	// tied tells that carries leave no doubt that its field goes on below it.
+	tied bool
 }
 
 func newLine(m Message, s *sample, order can.ByteOrder) *line {
@@ -34,7 +36,31 @@ func newLine(m Message, s *sample, order can.ByteOrder) *line {
 		}
 		l.bits[at].flips = flips
 	}
+	run := 0
+	for at := 1; at < len(l.bits)-1; at++ {
+		if run++; run < maxLength && l.moves(at) && l.moves(at+1) && l.nearlyAlwaysCarries(at) {
+			l.bits[at].tied = true
+		} else {
+			run = 0
+		}
+	}
 	return l
+}
+
+// tieCarries is how many carries spare the search a cut. It would not have chosen that one.
+const tieCarries = 16
+
+// nearlyAlwaysCarries reports whether, nearly whenever the bits down to a position move by one, the bit below goes the other way.
+func (l *line) nearlyAlwaysCarries(at int) bool {
+	column := l.frames.Column(l.field(at-1, at+1))
+	flips, carries := l.bits[at].flips.appendFrames(nil), 0
+	for _, frame := range flips {
+		from, to := column.Raw(frame-1), column.Raw(frame)
+		if step := (to - from) % 8; step == 1 || step == 7 {
+			carries++
+		}
+	}
+	return carries >= tieCarries && float64(carries) >= carryShare*float64(len(flips))
 }
 
 // field is the field from one position down to another.

@@ -59,6 +59,9 @@ func (l *line) candidates() [][]candidate {
 		for n := 1; n <= maxLength; n++ {
 			best[n] = impossible
 		}
+		if l.bits[bottom].tied {
+			continue
+		}
 		l.candidatesEndingAt(bottom, &c, func(found candidate) bool {
 			all[bottom] = append(all[bottom], found)
 			length := bottom - found.top + 1
