@@ -120,13 +120,13 @@ var pidTable = [256]pidRow{
 	0x69: withSupport(percent.of("Commanded EGR A"), percent.of("Actual EGR A"), trim.of("EGR A error"),
 		percent.of("Commanded EGR B"), percent.of("Actual EGR B"), trim.of("EGR B error")),
 	0x6A: withSupport(controlled(percent, "intake air flap")...),
-	0x6B: withSupport(celsius.each("EGR temperature %s", sensors(1, 2)...)...),
+	0x6B: withSupport(celsius.each("EGR temperature %s", sensors(1, 2)...)...).orWideRange(4),
 	0x6C: withSupport(controlled(percent, "throttle")...),
 	0x6D: withSupport(
 		railPressure.of("Commanded fuel rail pressure A"), railPressure.of("Fuel rail pressure A"), celsius.of("Fuel rail temperature A"),
 		railPressure.of("Commanded fuel rail pressure B"), railPressure.of("Fuel rail pressure B"), celsius.of("Fuel rail temperature B")),
 	0x6E: withSupport(controlled(railPressure, "injection control pressure")...),
-	0x6F: withSupport(kilopascals.each("Turbocharger %s inlet pressure", "A", "B")...),
+	0x6F: withSupport(kilopascals.each("Turbocharger %s inlet pressure", "A", "B")...).orWideRange(8),
 	0x70: withControlStatus(boostPressure, "boost pressure"),
 	0x71: withControlStatus(percent, "turbine vane position"),
 	0x72: withSupport(controlled(percent, "wastegate position")...),
@@ -147,7 +147,7 @@ var pidTable = [256]pidRow{
 	0x80: supportBitmap,
 	0x81: emissionControlTimers(1),
 	0x82: emissionControlTimers(6),
-	0x83: withSupport(ppm.each("NOx %s", sensors(1, 2)...)...),
+	0x83: noxSensors("NOx %s", 1, 2),
 	0x84: pid(celsius.of("Manifold surface temperature")),
 	0x85: withSupport(unsigned(2, 0.005, 0, "L/h").of("Average reagent consumption"),
 		unsigned(2, 0.005, 0, "L/h").of("Average demanded reagent consumption"),
@@ -173,12 +173,16 @@ var pidTable = [256]pidRow{
 	0x94: withSupport(bitmap(8, "NOx warning and inducement status"), hours.of("Reagent quality counter"),
 		hours.of("Reagent consumption counter"), hours.of("Dosing activity counter"),
 		hours.of("EGR valve counter"), hours.of("Monitoring system counter")),
+	0x95: withSupport(controlled(unsigned(2, 0.0001, 0, "g/L"), "ammonia storage")...),
+	0x96: withSupport(unsigned(2, 0.05, 0, "g/min").of("Hydrocarbon doser flow"), percent.of("Hydrocarbon doser duty cycle"),
+		unsigned(2, 0.1, 0, "kPa").of("Aftertreatment fuel pressure")),
+	0x97: withSupport(unsigned(2, 0.0001, 0, "g/s").each("NOx flow from the %s", "engine", "tailpipe")...),
 	0x98: withSupport(hot.each("Exhaust temperature bank 1 sensor %s", "5", "6", "7", "8")...),
 	0x99: withSupport(hot.each("Exhaust temperature bank 2 sensor %s", "5", "6", "7", "8")...),
 	0x9A: withSupport(bitmap(8, "Hybrid charging state"),
 		unsigned(2, 1.0/64, 0, "V").of("Hybrid battery voltage"), signedWord(0.1, "A").of("Hybrid battery current")),
-	0x9B: pid(bitmap(8, "Exhaust fluid type"), unsigned(1, 0.25, 0, "%").of("Exhaust fluid concentration"),
-		celsius.of("Exhaust fluid temperature"), percent.of("Exhaust fluid level")),
+	0x9B: pid(enumeration(4, "Exhaust fluid type", nil).ifBit(0), reserved(4), unsigned(1, 0.25, 0, "%").of("Exhaust fluid concentration").ifBit(1),
+		celsius.of("Exhaust fluid temperature").ifBit(2), percent.of("Exhaust fluid level").ifBit(3)),
 	0x9C: wideRangeSensors(3, 4),
 	0x9D: pid(fuelFlow.of("Engine fuel flow"), fuelFlow.of("Vehicle fuel flow")),
 	0x9E: pid(unsigned(2, 0.2, 0, "kg/h").of("Exhaust flow")),
@@ -186,7 +190,7 @@ var pidTable = [256]pidRow{
 		"A bank 1", "B bank 1", "A bank 2", "B bank 2", "A bank 3", "B bank 3", "A bank 4", "B bank 4")...),
 
 	0xA0: supportBitmap,
-	0xA1: withSupport(ppm.each("Corrected NOx %s", sensors(1, 2)...)...),
+	0xA1: noxSensors("Corrected NOx %s", 1, 2),
 	0xA2: pid(unsigned(2, 1.0/32, 0, "mg/stroke").of("Cylinder fuel rate")),
 	0xA3: withSupport(
 		signedWord(0.25, "Pa").of("Evaporative system pressure A"), signedWord(2, "Pa").of("Wide range evaporative system pressure A"),
@@ -194,17 +198,30 @@ var pidTable = [256]pidRow{
 	0xA4: withSupport(enumeration(4, "Gear", nil), reserved(4), unsigned(2, 0.001, 0, "").of("Gear ratio").ifBit(1)),
 	0xA5: withSupport(unsigned(1, 0.5, 0, "%").of("Commanded exhaust fluid dosing"), unsigned(2, 0.0005, 0, "L").of("Exhaust fluid used this drive")),
 	0xA6: pid(unsigned(4, 0.1, 0, "km").of("Odometer")),
-	0xA7: withSupport(ppm.each("NOx %s", sensors(3, 4)...)...),
-	0xA8: withSupport(ppm.each("Corrected NOx %s", sensors(3, 4)...)...),
+	0xA7: noxSensors("NOx %s", 3, 4),
+	0xA8: noxSensors("Corrected NOx %s", 3, 4),
 	0xA9: withSupport(reserved(7), flag("ABS disable switch").ifBit(0), reserved(16)),
 	0xAA: pid(speed.of("Vehicle speed limit")),
+	0xAB: withSupport(boostPressure.of("Alternative fuel rail pressure"), celsius.of("Alternative fuel rail temperature"),
+		unsigned(2, 0.125, 0, "kPa").of("Alternative fuel tank pressure"), unsigned(2, 1, 0, "kPa").of("Wide range alternative fuel tank pressure"),
+		unsigned(1, 2, -256, "°C").of("Alternative fuel tank temperature")),
+	0xAC: withSupport(enumeration(8, "Exhaust fluid dosing mode", nil), unsigned(2, 0.3, 0, "g/h").of("Maximum exhaust fluid dosing rate")),
+	0xAD: withSupport(signedWord(0.25, "Pa").of("Crankcase pressure"), unsigned(2, 1, 0, "rpm").of("Oil separator speed")),
+	0xAE: withSupport(signedWord(0.25, "Pa").of("Purge pressure"), signedWord(2, "Pa").of("Wide range purge pressure")),
+	0xAF: withSupport(unsigned(2, 0.05, 0, "kg/h").each("Commanded fresh air flow %s", "A", "B")...),
+	0xB2: pid(percent.of("Traction battery health")),
 
 	0xC0: supportBitmap,
 	0xC3: pid(percent.each("Fuel level %s", "A", "B")...),
+	0xC4: pid(longSeconds.of("Particulate control diagnostic time"), unsigned(4, 1, 0, "").of("Particulate control diagnostic count")),
+	0xC5: pid(unsigned(2, 0.079, 0, "kPa").each("Fuel pressure %s", "A", "B")...),
 	0xC6: pid(bitmap(8, "Particulate control inducement status"), hours.of("Particulate filter removal counter"),
 		hours.of("Reagent injection failure counter"), hours.of("Particulate monitoring failure counter")),
 	0xC7: pid(kilometres.of("Distance since reprogramming")),
 	0xC8: pid(bitmap(8, "NOx and particulate warning lamps")),
+	0xD2: withSupport(percent.each("State of certified %s", "energy", "range")...),
+	0xD3: pid(unsigned(4, 0.1, 0, "km").of("Engine odometer")),
+
 	0xE0: supportBitmap,
 }
 
@@ -229,6 +246,15 @@ func currentSensor(n int) pidRow {
 func wideRangeSensors(numbers ...int) pidRow {
 	places := sensors(numbers...)
 	return withSupport(slices.Concat(oxygen.each("Oxygen concentration %s", places...), wideLambda.each("Lambda %s", places...))...)
+}
+
+// noxSensors give the highest raw value until they are warm.
+func noxSensors(name string, numbers ...int) pidRow {
+	values := unsigned(2, 1, 0, "ppm").each(name, sensors(numbers...)...)
+	for i, v := range values {
+		values[i] = v.unlessAllOnes()
+	}
+	return withSupport(values...)
 }
 
 // sensors names the sensors with these numbers on bank 1, then on bank 2.

@@ -41,8 +41,12 @@ func TestPIDs(t *testing.T) {
 		{0x34, "80007F00", "A=1 C=-1mA"},
 		{0x65, "1130", "B7=3 B0=0"},
 		{0x6D, "0600010BB85A0000000000", "D=30000kPa F=50°C"},
+		{0x6B, "1250500000", "C=40°C B_wide=280°C"},
+		{0x6F, "040D00", "B_wide=104kPa"},
 		{0x70, "10000000000000190000", "H=200kPa"},
 		{0x78, "050FA000001388FFFF", "B=360°C F=460°C"},
+		{0x83, "030064FFFF00000000", "B=100ppm"},
+		{0x9B, "380000FF", "D=100%"},
 		{0x9A, "06005A00FF9C", "C=360V E=-10A"},
 		{0xA6, "0012D687", "=123456.7km"},
 	} {
@@ -54,10 +58,9 @@ func TestPIDs(t *testing.T) {
 }
 
 func TestTableIsWhole(t *testing.T) {
-	reserved := []uint16{0x95, 0x96, 0x97}
-	for number := range uint16(0xAB) {
-		if _, ok := Standard(Identifier{CurrentData, number}); ok == slices.Contains(reserved, number) {
-			t.Errorf("PID %02X: known is %v", number, ok)
+	for number := range uint16(0xB0) {
+		if _, ok := Standard(Identifier{CurrentData, number}); !ok {
+			t.Errorf("PID %02X is missing", number)
 		}
 	}
 	for _, p := range PIDs() {

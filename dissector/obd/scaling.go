@@ -43,7 +43,6 @@ var (
 	lambda        = unsigned(2, 2.0/65536, 0, "")
 	wideLambda    = unsigned(2, 8.0/65536, 0, "")
 	oxygen        = unsigned(2, 0.001526, 0, "%")
-	ppm           = unsigned(2, 1, 0, "ppm")
 	speed         = unsigned(1, 1, 0, "km/h")
 	kilometres    = unsigned(2, 1, 0, "km")
 	minutes       = unsigned(2, 1, 0, "min")
@@ -121,6 +120,16 @@ func withSupport(values ...Value) pidRow {
 		all = append(all, v)
 	}
 	return pid(all...)
+}
+
+// orWideRange adds a coarser reading of each value's bytes, which the next support bits announce.
+func (r pidRow) orWideRange(factor float64) pidRow {
+	count := len(r.values)
+	for bit, v := range r.values {
+		v.Name, v.Suffix, v.Scale = v.Name+" wide range", v.Suffix+"_wide", factor*v.Scale
+		r.values = append(r.values, v.ifBit(count+bit))
+	}
+	return r
 }
 
 // fuelTrim is a PID that has a second byte only on engines with more than two banks.

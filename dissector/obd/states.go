@@ -25,4 +25,6 @@ var fuelTypes = map[int64]string{
 	13: "bi-fuel on CNG", 14: "bi-fuel on propane", 15: "bi-fuel on electricity", 16: "bi-fuel on electricity and engine",
 	17: "hybrid petrol", 18: "hybrid ethanol", 19: "hybrid diesel", 20: "hybrid electric",
 	21: "hybrid on electricity and engine", 22: "hybrid regenerating", 23: "bi-fuel on diesel",
+	24: "bi-fuel on natural gas", 25: "bi-fuel on diesel", 26: "natural gas", 27: "diesel and CNG", 28: "diesel and LNG",
+	29: "hydrogen fuel cell", 30: "hydrogen engine", 31: "kerosene", 32: "heavy fuel oil",
 }
