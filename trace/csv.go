@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/actt-pcap/actt-pcap/internal/table"
 	"github.com/actt-pcap/actt-pcap/internal/text"
@@ -33,7 +34,7 @@ func ReadCSV(name string, data []byte, drive *Drive) (references []*Reference, w
 	if len(data) > MaxCSVBytes {
 		return nil, nil, fmt.Errorf("a reference file may have %d MB at most: cut it to the drive", MaxCSVBytes>>20)
 	}
-	s, err := newSheet(table.Read(data))
+	s, err := newSheet(table.Rows(data))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -74,8 +75,8 @@ func (d *Drive) AddReferences(references []*Reference) {
 
 // reference reads a column, and gives nil for one without numbers. A row without a time has NaN for it.
 func (s *sheet) reference(c *column, times []float64) *Reference {
-	type sample struct{ time, value float64 }
-	samples := make([]sample, 0, len(c.cells))
+	r := &Reference{Key: "csv:" + c.name, Name: c.name, Unit: c.unit}
+	r.Times, r.Values = make([]float64, 0, len(c.cells)), make([]float64, 0, len(c.cells))
 	var unread faults
 	mark := s.markOf(c)
 	for i, content := range c.cells {
@@ -84,29 +85,34 @@ func (s *sheet) reference(c *column, times []float64) *Reference {
 			continue
 		}
 		if value, ok := cell.Number(content, mark); ok {
-			samples = append(samples, sample{times[row], value})
+			r.Times, r.Values = append(r.Times, times[row]), append(r.Values, value)
 		} else if !cell.IsBlank(content) {
-			unread.add(s.rows[row].Line, content)
+			unread.add(s.line(row), content)
 		}
 	}
-	if unread.count > len(samples) {
+	if unread.count > len(r.Values) {
 		s.warn("%s is left out: it holds text, such as %q in line %d", c.name, unread.first, unread.line)
 		return nil
 	}
 	if unread.count > 0 {
 		s.warn("line %d: %q is not a number; %s of %s left out", unread.line, unread.first, text.Count(unread.count, "cell"), c.name)
 	}
-	if len(samples) == 0 {
+	if len(r.Values) == 0 {
 		return nil
 	}
-	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.time, b.time) })
-	r := &Reference{Key: "csv:" + c.name, Name: c.name, Unit: c.unit}
-	r.Times, r.Values = make([]float64, len(samples)), make([]float64, len(samples))
-	for i, one := range samples {
-		r.Times[i], r.Values[i] = one.time, one.value
-	}
+	sort.Stable(byTime{r})
 	r.Resolution = resolution(r.Values)
 	return r
+}
+
+// byTime sorts a reference's samples.
+type byTime struct{ *Reference }
+
+func (r byTime) Len() int           { return len(r.Times) }
+func (r byTime) Less(i, j int) bool { return r.Times[i] < r.Times[j] }
+func (r byTime) Swap(i, j int) {
+	r.Times[i], r.Times[j] = r.Times[j], r.Times[i]
+	r.Values[i], r.Values[j] = r.Values[j], r.Values[i]
 }
 
 // resolution is the largest decimal step of which all the values' differences are multiples, or 0.

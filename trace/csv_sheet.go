@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -15,50 +16,49 @@ import (
 
 // sheet is a reference file's table.
 type sheet struct {
+	// header has each column's title.
 	header   table.Row
-	rows     []table.Row // those under the header
+	lines    []int32 // of the rows under the header
 	columns  []*column
 	mark     cell.Mark // what the file as a whole proves
 	warnings []string
 }
 
+func (s *sheet) line(row int32) int { return int(s.lines[row]) }
+
 // column is the cells of one series that are not empty, and the index of each one's row.
 type column struct {
 	name, unit string
 	cells      []string
-	rows       []int
+	rows       []int32
 	isTime     bool
 }
 
-func (c *column) add(row int, content string) {
+func (c *column) add(row int32, content string) {
 	if content != "" {
 		c.cells, c.rows = append(c.cells, content), append(c.rows, row)
 	}
+}
+
+func (c *column) cell(row int32) string {
+	if at, found := slices.BinarySearch(c.rows, row); found {
+		return c.cells[at]
+	}
+	return ""
 }
 
 func (s *sheet) warn(format string, args ...any) {
 	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
 }
 
-func newSheet(rows []table.Row) (*sheet, error) {
-	at := findHeader(rows)
-	if at < 0 {
+func newSheet(rows iter.Seq[table.Row]) (*sheet, error) {
+	header, units, found := findHeader(rows)
+	if !found {
 		return nil, errors.New("found no row of column names with numbers under it: " +
 			"a reference file starts like Time (s),Speed (km/h)")
 	}
-	s := &sheet{header: rows[at]}
-	var units table.Row
-	if rows = rows[at+1:]; isHeading(rows[0]) && len(rows[0].Cells) > 1 {
-		units, rows = rows[0], rows[1:]
-	}
-	if len(s.header.Cells) > MaxCSVColumns {
-		return nil, fmt.Errorf("line %d: there are more than %s columns", s.header.Line, text.Thousands(MaxCSVColumns))
-	}
-	for i, title := range s.header.Cells {
-		name, unit := splitTitle(strings.TrimLeft(title, "# "))
-		s.columns = append(s.columns, &column{name: name, unit: cmp.Or(unit, strings.Trim(units.Cell(i), "()[]-"))})
-	}
-	if err := s.fill(rows); err != nil {
+	s := &sheet{header: table.Row{Line: header.Line}}
+	if err := s.fill(rows, header, units); err != nil {
 		return nil, err
 	}
 	var sample []string
@@ -70,56 +70,77 @@ func newSheet(rows []table.Row) (*sheet, error) {
 }
 
 // fill deals the rows out to the columns. In a row with too many cells, none can be trusted.
-func (s *sheet) fill(rows []table.Row) error {
+func (s *sheet) fill(rows iter.Seq[table.Row], header, units table.Row) error {
 	var long faults
-	s.reserve(rows)
-	for _, row := range rows {
+	columns, err := s.columnsUnder(header, units)
+	for row := range rows {
 		switch {
-		case slices.Equal(row.Cells, s.header.Cells) || strings.HasPrefix(row.Cells[0], "#"):
-		case len(row.Cells) > len(s.columns):
+		case err != nil:
+			return err
+		case row.Line <= header.Line || slices.Equal(row.Cells, units.Cells):
+		case continues(header, row):
+			header = row
+			columns, err = s.columnsUnder(header, table.Row{})
+		case strings.HasPrefix(row.Cells[0], "#"):
+		case len(row.Cells) > len(columns):
 			long.add(row.Line, "")
 		default:
 			for i, content := range row.Cells {
-				s.columns[i].add(len(s.rows), content)
+				columns[i].add(int32(len(s.lines)), content)
 			}
-			s.rows = append(s.rows, row)
+			s.lines = append(s.lines, int32(row.Line))
 		}
 	}
-	if 10*long.count > len(rows) {
+	if 10*long.count > len(s.lines)+long.count {
 		return fmt.Errorf("line %d has more cells than line %d has names: "+
 			"name every column, and with decimal commas put semicolons between the cells", long.line, s.header.Line)
 	}
 	if long.count > 0 {
 		s.warn("line %d has more cells than there are columns; %s left out", long.line, text.Count(long.count, "such row"))
 	}
-	return nil
+	return err
 }
 
-func (s *sheet) reserve(rows []table.Row) {
-	counts := make([]int, len(s.columns))
-	for _, row := range rows {
-		for i := range min(len(row.Cells), len(counts)) {
-			counts[i]++
+// columnsUnder gives the column for each of a header's titles, and adds those that are new.
+func (s *sheet) columnsUnder(header, units table.Row) ([]*column, error) {
+	unused := map[string][]*column{}
+	for i, title := range s.header.Cells {
+		unused[title] = append(unused[title], s.columns[i])
+	}
+	var columns []*column
+	for i, title := range header.Cells {
+		if known := unused[title]; len(known) > 0 {
+			columns, unused[title] = append(columns, known[0]), known[1:]
+			continue
 		}
+		if len(s.columns) == MaxCSVColumns {
+			return nil, fmt.Errorf("line %d: there are more than %s columns", header.Line, text.Thousands(MaxCSVColumns))
+		}
+		name, unit := splitTitle(strings.TrimLeft(title, "# "))
+		c := &column{name: name, unit: cmp.Or(unit, strings.Trim(units.Cell(i), "()[]-"))}
+		columns, s.columns, s.header.Cells = append(columns, c), append(s.columns, c), append(s.header.Cells, title)
 	}
-	for i, c := range s.columns {
-		c.cells, c.rows = make([]string, 0, counts[i]), make([]int, 0, counts[i])
-	}
+	return columns, nil
 }
 
 // findHeader looks for a row of names with data under it, or under its row of
 // units. Titles and lists of settings may come first, so the widest such row
 // counts, and one that names a time before all others.
-func findHeader(rows []table.Row) int {
+func findHeader(all iter.Seq[table.Row]) (header, units table.Row, found bool) {
 	const searched = 200
+	var rows []table.Row
+	for row := range all {
+		if rows = append(rows, row); len(rows) == searched {
+			break
+		}
+	}
 	best, bestRank := -1, 0
-	for i, row := range rows[:min(len(rows), searched)] {
+	for i, row := range rows {
 		if len(row.Cells) < 2 || !isHeading(row) {
 			continue
 		}
 		below := rows[i+1 : min(i+3, len(rows))]
-		gap := slices.IndexFunc(below, func(r table.Row) bool { return !isHeading(r) })
-		if gap < 0 {
+		if !slices.ContainsFunc(below, func(r table.Row) bool { return !isHeading(r) }) {
 			continue
 		}
 		rank := len(row.Cells)
@@ -127,11 +148,22 @@ func findHeader(rows []table.Row) int {
 			rank += MaxCSVColumns
 		}
 		// A row of units comes second and so loses a tie; a title that names a time comes first.
-		if rank > bestRank || rank == bestRank && i == best+1 && looksLikeNames(row) {
+		if rank > bestRank && (best < 0 || !continues(rows[best], row)) || rank == bestRank && i == best+1 && looksLikeNames(row) {
 			best, bestRank = i, rank
 		}
 	}
-	return best
+	if best < 0 {
+		return header, units, false
+	}
+	if next := rows[best+1]; isHeading(next) && len(next.Cells) > 1 {
+		units = next
+	}
+	return rows[best], units, true
+}
+
+// continues reports whether the row is a further header. An app that goes on with its log writes one, maybe with other columns.
+func continues(header, row table.Row) bool {
+	return slices.Equal(row.Cells, header.Cells) || row.Cells[0] == header.Cells[0] && namesTime(row.Cells[0]) && isHeading(row)
 }
 
 func isHeading(row table.Row) bool {
@@ -170,22 +202,21 @@ func (s *sheet) valueColumns() ([]*column, error) {
 func (s *sheet) pivot(name, value, unit int) ([]*column, error) {
 	var columns []*column
 	byName := map[string]*column{}
-	for i, row := range s.rows {
-		title := row.Cell(name)
-		if title == "" {
-			continue
-		}
+	for i, title := range s.columns[name].cells {
+		row := s.columns[name].rows[i]
 		if byName[title] == nil {
 			if len(columns) == MaxCSVColumns {
-				return nil, fmt.Errorf("line %d: there are more than %s different names", row.Line, text.Thousands(MaxCSVColumns))
+				return nil, fmt.Errorf("line %d: there are more than %s different names", s.line(row), text.Thousands(MaxCSVColumns))
 			}
-			c := &column{name: title, unit: row.Cell(unit)}
+			c := &column{name: title}
 			if unit < 0 {
 				c.name, c.unit = splitTitle(title)
+			} else {
+				c.unit = s.columns[unit].cell(row)
 			}
 			byName[title], columns = c, append(columns, c)
 		}
-		byName[title].add(i, row.Cell(value))
+		byName[title].add(row, s.columns[value].cell(row))
 	}
 	return columns, nil
 }

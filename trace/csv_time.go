@@ -77,7 +77,7 @@ func (s *sheet) takeTimes(drive *Drive) ([]float64, error) {
 	switch {
 	case best == nil:
 		return nil, s.noTimes()
-	case best.coarse || best.steps() == 0 && len(s.rows) > 1:
+	case best.coarse || best.steps() == 0 && len(s.lines) > 1:
 		return nil, fmt.Errorf("the times in %s have no seconds, as in %q: a spreadsheet drops them when it saves, so use the original file",
 			best.column.name, best.column.cells[0])
 	}
@@ -94,7 +94,7 @@ func (s *sheet) noTimes() error {
 		return errors.New(`no column holds times: name one "Time", with ` + how)
 	}
 	c := s.columns[at]
-	return fmt.Errorf("line %d: %s starts with %q and does not run as a time does: it must hold %s", s.rows[c.rows[0]].Line, c.name, c.cells[0], how)
+	return fmt.Errorf("line %d: %s starts with %q and does not run as a time does: it must hold %s", s.line(c.rows[0]), c.name, c.cells[0], how)
 }
 
 func (s *sheet) reportOn(t *timeline) {
@@ -102,10 +102,9 @@ func (s *sheet) reportOn(t *timeline) {
 		s.warn("%s", t.assumption)
 	}
 	var untimed faults
-	at := slices.Index(s.columns, t.column)
 	for i, time := range t.times {
 		if math.IsNaN(time) {
-			untimed.add(s.rows[i].Line, s.rows[i].Cell(at))
+			untimed.add(s.line(int32(i)), t.column.cell(int32(i)))
 		}
 	}
 	if untimed.count > 0 {
@@ -117,7 +116,7 @@ func (s *sheet) reportOn(t *timeline) {
 }
 
 func (s *sheet) timeline(c *column, drive *Drive) *timeline {
-	t := &timeline{column: c, times: slices.Repeat([]float64{math.NaN()}, len(s.rows))}
+	t := &timeline{column: c, times: slices.Repeat([]float64{math.NaN()}, len(s.lines))}
 	if len(c.cells) == 0 {
 		return t
 	}
@@ -148,14 +147,19 @@ func (s *sheet) timeline(c *column, drive *Drive) *timeline {
 
 // runs tells a clock from a measured duration, such as an injection time, which goes up and down.
 func (t *timeline) runs() bool {
-	read := len(slices.DeleteFunc(slices.Clone(t.times), math.IsNaN))
+	read := 0
+	for _, time := range t.times {
+		if !math.IsNaN(time) {
+			read++
+		}
+	}
 	return 2*read > len(t.times) && (t.dated || t.ofDay || 10*min(t.rises, t.falls) <= t.steps()+10)
 }
 
 func (t *timeline) steps() int { return max(t.rises, t.falls) }
 
 func (t *timeline) readNumbers(mark cell.Mark, drive *Drive) {
-	var numbers []float64
+	numbers := make([]float64, 0, len(t.column.cells))
 	for i, content := range t.column.cells {
 		if number, ok := cell.Number(content, mark); ok {
 			t.times[t.column.rows[i]], numbers = number, append(numbers, number)
@@ -204,7 +208,7 @@ func (t *timeline) unitOf(numbers []float64, drive *Drive) (scale, zero float64)
 }
 
 func medianStep(sorted []float64) float64 {
-	var steps []float64
+	steps := make([]float64, 0, len(sorted))
 	for i := 1; i < len(sorted); i++ {
 		if sorted[i] > sorted[i-1] {
 			steps = append(steps, sorted[i]-sorted[i-1])

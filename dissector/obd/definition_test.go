@@ -126,6 +126,17 @@ func TestOBDb(t *testing.T) {
 	}
 }
 
+func TestNoValueSurvivesRounding(t *testing.T) {
+	d, _, err := ReadDefinitions([]byte(`{"commands": [{"hdr": "FC00", "rax": "FE007B", "pri": "17", "tst": "7B", "cmd": {"22": "0001"},
+		"signals": [{"id": "X", "fmt": {"len": 8, "div": 10, "nullmin": 0.3}}]}]}`))
+	if err != nil || d[0].Request.String() != "17FC007B" || d[0].Reply.String() != "17FE007B" {
+		t.Fatalf("got %+v, %v", d, err)
+	}
+	if got := decoded(d[0].Values, "03") + decoded(d[0].Values, "04"); got != "=0.4" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestNotDefinitions(t *testing.T) {
 	for file, want := range map[string]string{
 		"":                     "neither",

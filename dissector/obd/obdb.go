@@ -165,8 +165,9 @@ func (s obdbSignal) value() (Value, error) {
 		return v, errors.New(`"mul" and "div" give no usable scale`)
 	}
 	if f.NullMin != nil || f.NullMax != nil {
+		rounding := math.Abs(v.Scale) / 1000
 		v.absent = func(value float64) bool {
-			return f.NullMin != nil && value <= *f.NullMin || f.NullMax != nil && value >= *f.NullMax
+			return f.NullMin != nil && value <= *f.NullMin+rounding || f.NullMax != nil && value >= *f.NullMax-rounding
 		}
 	}
 	if states, coded := codedUnits[f.Unit]; coded || f.States != nil {

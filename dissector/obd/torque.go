@@ -31,7 +31,7 @@ func namedColumns(row table.Row) (torqueColumns, bool) {
 func readTorque(data []byte) (definitions []Definition, warnings []string, err error) {
 	columns, begun := usualColumns, false
 	index := map[string]int{}
-	for _, row := range table.Read(data) {
+	for row := range table.Rows(data) {
 		if named, isHeader := namedColumns(row); isHeader {
 			if !begun {
 				warnings = nil // what came before was a title

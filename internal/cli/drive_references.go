@@ -70,8 +70,9 @@ func (d *driveInput) addReferences(c *console, drive *trace.Drive, maxMemory int
 }
 
 // tableMemory is about the most that reading a table takes, by its cells and rows.
-func tableMemory(data []byte) (total int64) {
-	const perCell, perRow = 100, 300
+func tableMemory(data []byte) int64 {
+	const perByte, perCell, perRow = 5, 50, 100
+	total := perByte * int64(len(data))
 	for _, b := range data {
 		switch b {
 		case ',', ';', '\t', '|', ' ':

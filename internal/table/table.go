@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -30,15 +31,17 @@ func (r Row) Cell(column int) string {
 	return r.Cells[column]
 }
 
-// Read gives the rows that are not empty. Empty cells at a row's end are left off.
-func Read(data []byte) []Row {
+// Rows gives the rows that are not empty, as often as it is ranged over. Empty cells at a row's end are left off.
+func Rows(data []byte) iter.Seq[Row] {
 	content := strings.NewReplacer("\r\n", "\n", "\r", "\n", "\uFEFF", "").Replace(width.Fold.String(text.Decode(data)))
 	separator, found := findSeparator(content)
-	if !found {
+	switch {
+	case !found:
 		return byLine(content, splitAtBlanks)
-	}
-	if rows, err := readStrictly(content, separator); err == nil {
-		return rows
+	case !strings.Contains(content, `"`):
+		return byLine(content, func(line string) []string { return strings.Split(line, string(separator)) })
+	case readStrictly(content, separator, func(Row) bool { return true }) == nil:
+		return func(yield func(Row) bool) { _ = readStrictly(content, separator, yield) } // It has just read well.
 	}
 	// A stray quote must spoil only its own line.
 	return byLine(content, func(line string) []string {
@@ -78,30 +81,33 @@ func newReader(content string, separator rune) *csv.Reader {
 	return r
 }
 
-func readStrictly(content string, separator rune) ([]Row, error) {
-	var rows []Row
+func readStrictly(content string, separator rune, yield func(Row) bool) error {
 	r := newReader(content, separator)
 	for {
 		cells, err := r.Read()
 		if errors.Is(err, io.EOF) {
-			return rows, nil
+			return nil
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 		line, _ := r.FieldPos(0)
-		rows = appendRow(rows, line, cells)
+		if cells = trim(cells); len(cells) > 0 && !yield(Row{line, cells}) {
+			return nil
+		}
 	}
 }
 
-func byLine(content string, split func(string) []string) []Row {
-	var rows []Row
-	number := 0
-	for line := range strings.Lines(content) {
-		number++
-		rows = appendRow(rows, number, split(line))
+func byLine(content string, split func(string) []string) iter.Seq[Row] {
+	return func(yield func(Row) bool) {
+		number := 0
+		for line := range strings.Lines(content) {
+			number++
+			if cells := trim(split(line)); len(cells) > 0 && !yield(Row{number, cells}) {
+				return
+			}
+		}
 	}
-	return rows
 }
 
 // splitAtBlanks keeps a unit in brackets with the name before it.
@@ -117,7 +123,7 @@ func splitAtBlanks(line string) []string {
 	return cells
 }
 
-func appendRow(rows []Row, line int, cells []string) []Row {
+func trim(cells []string) []string {
 	for i, cell := range cells {
 		cell = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '"' || r == '\u200B' })
 		cells[i] = strings.ReplaceAll(cell, "\n", " ")
@@ -125,10 +131,7 @@ func appendRow(rows []Row, line int, cells []string) []Row {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
-	if len(cells) == 0 {
-		return rows
-	}
-	return append(rows, Row{line, cells})
+	return cells
 }
 
 // Words splits a column's name into its lower-case words, so that spellings can be compared.
