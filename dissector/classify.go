@@ -62,8 +62,18 @@ func (p *probe) convinces(id can.ID, expected bool) bool {
 	if p.messages() == 0 || 10*p.faults > p.frames-p.strays {
 		return false
 	}
-	return p.converses() || p.longMessages > 0 && 2*p.strays <= p.frames || p.signs(id) >= 2
+	if p.longMessages > 0 && 2*p.strays <= p.frames {
+		return true
+	}
+	// A broadcast's signals go on where the padding should be. A few ECUs leave old bytes there, and must show more.
+	if p.most(p.untidy) {
+		return p.echoed > 0 && p.most(p.echoed+p.keepAlives) || p.most(p.exactPIDs) && p.signs(id) >= 2
+	}
+	return p.converses() || p.signs(id) >= 2
 }
+
+// most reports whether the count is that of most messages.
+func (p *probe) most(count int) bool { return 2*count > p.messages() }
 
 // plausible is the lesser test for an ID on which diagnostics are expected. It
 // lets a maker's own services pass, and a few frames that only show flow control.
@@ -84,7 +94,6 @@ const mostAddresses = 12
 
 // signs counts what is usual in diagnostics and unusual in a broadcast.
 func (p *probe) signs(id can.ID) int {
-	most := func(count int) bool { return 2*count > p.messages() }
 	// An "address" may be any changing byte before a few constant ones. Real ones come back.
 	if addresses := p.addressCount(); addresses > 1 && (addresses > mostAddresses || 4*addresses > p.frames) {
 		return 0
@@ -92,11 +101,11 @@ func (p *probe) signs(id can.ID) int {
 	count := 0
 	for _, sign := range []bool{
 		customaryForDiagnostics(id),
-		most(p.padded),
-		most(p.paired),
-		most(p.telling + p.keepAlives),
-		most(p.identifier.changes) && p.lengthChanges > 0,
-		most(p.exactPIDs) && p.identifier.changes > 0,
+		p.most(p.padded),
+		p.most(p.paired),
+		p.most(p.telling + p.keepAlives),
+		p.most(p.identifier.changes) && p.lengthChanges > 0,
+		p.most(p.exactPIDs) && p.identifier.changes > 0,
 	} {
 		if sign {
 			count++

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/actt-pcap/actt-pcap/can"
@@ -42,6 +43,9 @@ type Options struct {
 	MaxMemory int64
 }
 
+// burst is more frames than an adapter hands over with one timestamp.
+const burst = 64
+
 // Read reads a source to its end. The drive has only the buses that carried a frame.
 func Read(source Source, options Options) (*trace.Drive, error) {
 	r := newReader(options)
@@ -56,7 +60,9 @@ func Read(source Source, options Options) (*trace.Drive, error) {
 	}
 	drive := &trace.Drive{Untimed: source.Untimed(), Buses: r.buses(source.Buses())}
 	if len(r.senders.all) > 0 {
-		drive.Start, drive.Duration = time.Unix(0, r.start).UTC(), seconds(r.start, r.end)
+		drive.Start, drive.Duration, drive.Tick = time.Unix(0, r.start).UTC(), seconds(r.start, r.end), seconds(0, r.tick)
+		// Some converters give every frame the same time.
+		drive.Untimed = drive.Untimed || r.start == r.end && slices.ContainsFunc(drive.Buses, func(b *trace.Bus) bool { return b.Frames > burst })
 	}
 	var err error
 	if drive.Replies, drive.References, err = replies.finish(source.Buses()); err != nil {
@@ -89,6 +95,7 @@ type reader struct {
 	outline    bool
 	asked      askers
 	start, end int64
+	tick       int64 // the smallest step ahead, or 0
 }
 
 func newReader(options Options) *reader {
@@ -117,6 +124,9 @@ func (r *reader) add(frame *can.Frame) error {
 	}
 	if len(r.senders.all) == 0 {
 		r.start, r.end = frame.Time, frame.Time
+	}
+	if step := frame.Time - r.end; step > 0 && (step < r.tick || r.tick == 0) {
+		r.tick = step
 	}
 	r.start, r.end = min(r.start, frame.Time), max(r.end, frame.Time)
 	s, err := r.senders.streamOf(frame)

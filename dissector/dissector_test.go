@@ -154,3 +154,12 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestTimestampsThatDoNotTick(t *testing.T) {
+	for _, tick := range []int64{0, 1e9} {
+		source := &generated{count: 1000, frame: func(i int, f *can.Frame) { f.Time = int64(i/100) * tick }}
+		if drive := read(t, source, Options{}); drive.Untimed != (tick == 0) || drive.Tick != float64(tick)/1e9 {
+			t.Errorf("steps of %d ns: untimed is %v, and the tick %v", tick, drive.Untimed, drive.Tick)
+		}
+	}
+}

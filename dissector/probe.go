@@ -22,6 +22,7 @@ type probe struct {
 	answered          int64 // when the request was sent that was last answered
 	longMessages      int
 	padded            int // single frames filled as testers and ECUs fill them
+	untidy            int // single frames with differing bytes after their message
 	telling           int // messages that read a value, or refuse to
 	exactPIDs         int // replies as long as SAE J1979 says
 	keepAlives        int
@@ -80,6 +81,8 @@ func (p *probe) add(frame *can.Frame, payload []byte, asked askers) {
 		p.message(frame, message, uniform(padding), asked)
 		if usualPadding(frame, padding) {
 			p.padded++
+		} else if !uniform(padding) {
+			p.untidy++
 		}
 	case isotp.Last:
 		if p.message(frame, message, true, asked) {

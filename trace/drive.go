@@ -14,7 +14,9 @@ type Drive struct {
 	Duration float64
 	// Untimed tells that the log had no timestamps: times then only give the frames' order.
 	Untimed bool
-	Buses   []*Bus
+	// Tick is the smallest step between two frames' times, in seconds, or 0 if there is none.
+	Tick  float64
+	Buses []*Bus
 	// Replies is every diagnostic value as it was sent, sorted by key.
 	Replies []*Reply
 	// References is every series whose meaning is known, sorted by key.

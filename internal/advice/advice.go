@@ -19,6 +19,8 @@ const (
 	shortestDrive = 30
 	// fewestFrames is the same for the busiest message of a drive.
 	fewestFrames = 100
+	// coarsestTick, in seconds, is about how late an ECU's replies are anyway.
+	coarsestTick = 0.05
 )
 
 // Moved reports whether a value that went from low to high has moved enough to
@@ -96,10 +98,14 @@ func (s *findings) noBroadcasts() string {
 }
 
 func (s *findings) onTime() string {
-	if !s.drive.Untimed {
-		return ""
+	const remedy = "record with 'candump -l' or tcpdump."
+	switch d := s.drive; {
+	case d.Untimed:
+		return "The log has no timestamps that tell its frames apart, so it gives boundaries but no names, units or cycle times: " + remedy
+	case d.Tick > coarsestTick && float64(s.busiest)*d.Tick > 2*d.Duration && s.busiest >= fewestFrames:
+		return fmt.Sprintf("The timestamps go in steps of %.3g s, too coarse for short cycle times and for matching fast values: %s", d.Tick, remedy)
 	}
-	return "The log has no timestamps, so it gives boundaries but no names, units or cycle times: record with 'candump -l' or tcpdump."
+	return ""
 }
 
 func (s *findings) onLength() string {

@@ -30,6 +30,7 @@ func TestAdvice(t *testing.T) {
 		"one frame":      {func(d *trace.Drive) { d.Buses[0].Traces[0].Times = []float64{0} }, "The busiest message has only 1 frame:", Nothing},
 		"short":          {func(d *trace.Drive) { d.Duration = 9 }, "The capture lasts only 9 s", Meanings},
 		"untimed":        {func(d *trace.Drive) { d.Untimed = true }, "The log has no timestamps", Layout},
+		"whole seconds":  {func(d *trace.Drive) { d.Tick = 1 }, "The timestamps go in steps of 1 s", Meanings},
 		"parked":         {func(d *trace.Drive) { d.References[0] = speed(50, 0) }, "Vehicle speed never changed: record while driving", Layout},
 		"crawling":       {func(d *trace.Drive) { d.References[0] = speed(50, 4) }, "Vehicle speed hardly changed", Layout},
 		"a still ECU":    {func(d *trace.Drive) { d.References = append(d.References, speed(50, 0)) }, "", Meanings},

@@ -75,7 +75,7 @@ func (f *pollFlags) run(c *console, args []string) error {
 	if f.dryRun {
 		return f.printPlan(ctx, c)
 	}
-	port, err := socketcan.Open(append([]string{f.bus}, f.record...)...)
+	port, err := socketcan.Open(f.interfaces()...)
 	if err != nil {
 		return err
 	}
@@ -83,8 +83,11 @@ func (f *pollFlags) run(c *console, args []string) error {
 	return f.poll(ctx, c, port)
 }
 
+// interfaces starts with the one to ask on.
+func (f *pollFlags) interfaces() []string { return append([]string{f.bus}, f.record...) }
+
 func (f *pollFlags) check(c *console, args []string) error {
-	buses := slices.Sorted(slices.Values(append([]string{f.bus}, f.record...)))
+	buses := slices.Sorted(slices.Values(f.interfaces()))
 	switch {
 	case len(args) > 0:
 		return usageErrorf("poll takes no argument such as %q: name the interface with -i and the file with -w", args[0])
@@ -132,7 +135,7 @@ func (f *pollFlags) readTargets(c *console) (err error) {
 
 func (f *pollFlags) printPlan(ctx context.Context, c *console) error {
 	display := newPollDisplay(c, &f.Config)
-	port, err := socketcan.Open(f.bus)
+	port, err := socketcan.Open(f.interfaces()...)
 	switch {
 	case err == nil:
 		defer port.Close()
