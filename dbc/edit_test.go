@@ -42,6 +42,30 @@ func touched(f *dbc.File) string {
 	return strings.Join(names, " ")
 }
 
+func TestASignalRenamedOnItsOwnLineKeepsWhatWasLearned(t *testing.T) {
+	text := write(t, learned())
+	renamed := strings.Replace(text, " SG_ EngineSpeed :", " SG_ Rpm :", 1)
+	f, warnings, err := dbc.Parse([]byte(renamed))
+	if err != nil || len(warnings) != 1 || !strings.Contains(warnings[0].Text, "old name of") {
+		t.Fatal(err, warnings)
+	}
+	sameModel(t, parse(t, strings.ReplaceAll(text, "EngineSpeed", "Rpm")), f)
+	if write(t, f) != renamed {
+		t.Error("the file is not written back as it was")
+	}
+
+	// Only the fingerprint can tell a renamed signal from another one.
+	f, warnings, err = dbc.Parse([]byte(strings.Replace(renamed, "(0.25,0)", "(0.5,0)", 1)))
+	if err != nil || len(warnings) != 1 || !strings.Contains(warnings[0].Text, `no signal "EngineSpeed"`) {
+		t.Fatal(err, warnings)
+	}
+	for _, m := range f.Messages {
+		if slices.ContainsFunc(m.Signals, func(s *dbc.Signal) bool { return s.Name == "Rpm" && s.Kind != "" }) {
+			t.Error("another signal has inherited the match")
+		}
+	}
+}
+
 func TestEveryEditIsNoticedAndPlaced(t *testing.T) {
 	text := write(t, learned())
 	if f := parse(t, strings.ReplaceAll(text, "\n", "\r\n")); f.Edited() || !f.Sealed() {

@@ -171,6 +171,7 @@ func (r *reader) finish() error {
 	for _, m := range r.file.Messages {
 		d := r.messages[m.ID]
 		r.settleSelections(d)
+		r.settleStrays(d)
 		r.settleNames(d)
 		// The facts on a message that a person has edited are no longer kept up to date.
 		if t := r.settleMessage(d); t.get(keyFormat) != "" && (facts == nil || !m.Edited) {

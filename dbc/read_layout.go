@@ -19,6 +19,8 @@ type messageDraft struct {
 	signals    []*signalDraft
 	byName     map[string]*signalDraft // by the name on its SG_ line
 	attributes map[string]string
+	// strays is the signals that statements are about, but that have no SG_ line.
+	strays []*signalDraft
 }
 
 // signalDraft is a signal while it is being read.

@@ -42,11 +42,11 @@ func (r *reader) signal(s *statement, t *tokens) (*messageDraft, *signalDraft, e
 	if err != nil {
 		return nil, nil, err
 	}
-	if m.byName[s.slot.signal] == nil {
-		return nil, nil, fmt.Errorf("%s is about the signal %s, which message %s does not have (if you renamed it, do so here too)",
-			s.keyword, excerpt(s.slot.signal), m.Name)
+	if d := m.byName[s.slot.signal]; d != nil {
+		return m, d, nil
 	}
-	return m, m.byName[s.slot.signal], nil
+	d, err := m.stray(s)
+	return m, d, err
 }
 
 func (r *reader) readComment(s *statement) error {

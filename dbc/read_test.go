@@ -151,7 +151,7 @@ var defects = map[string]struct{ text, model, warning string }{
 	"ID twice":            {messageM + signalA + "BO_ 1 N: 8 X\n" + signalB, "001 M: A;", "line 3: message N has the ID of M on line 1"},
 	"name twice":          {messageM + signalA + signalA, "001 M: A A_2;", "line 3: message M has another signal named A"},
 	"unknown statement":   {both + "FOO_ 1 2;\n" + commentB, "001 M: A B<b>;", `line 4: "FOO_ 1 2;" is not a DBC statement`},
-	"no such signal":      {messageM + signalA + commentB, "001 M: A;", `line 3: CM_ is about the signal "B"`},
+	"no such signal":      {messageM + signalA + commentB, "001 M: A;", `line 3: message M has no signal "B"`},
 	"no multiplexer":      {messageM + " SG_ A m1 : 0|8@1+" + rest, "001 M:;", "line 2: signal A is multiplexed"},
 	"selects itself":      {both + "SG_MUL_VAL_ 1 A A 0-0;", "001 M: B;", "line 2: signal A has a multiplexer"},
 	"half float":          {both + "SIG_VALTYPE_ 1 A : 1;", "001 M: B;", "line 2: signal A is a float of 8 bits"},
