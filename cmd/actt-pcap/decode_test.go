@@ -146,6 +146,25 @@ func decodedValues(t *testing.T, decoder *exec.Cmd, log string, time, id, signal
 	return values
 }
 
+func TestDecodeKnowsOfALateBusBeforeItsFirstRow(t *testing.T) {
+	w := workshop{t, t.TempDir()}
+	log := strings.Repeat("(1.000000) can0 100#01\n", 25_000) + "(2.000000) can1 100#02\n"
+	if err := os.WriteFile(filepath.Join(w.folder, "late.log"), []byte(log), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	const plain = "BO_ 256 M: 1 X\n SG_ A : 0|8@1+ (1,0) [0|0] \"\" X\n"
+	w.save(plain + `BA_ "ActtBus" "can1";`)
+	if got := w.run("actt-pcap", "decode", "car.dbc", "late.log"); got != "time,bus,id,message,signal,value,unit\n2.000000,can1,100,M,A,2,\n" {
+		t.Errorf("a DBC for the late bus gives %.200q", got)
+	}
+	w.save(plain)
+	command := exec.Command("actt-pcap", "decode", "car.dbc", "late.log")
+	command.Dir = w.folder
+	if rows, err := command.Output(); err == nil || len(rows) > 0 {
+		t.Errorf("a DBC that names no bus gives %v after %d bytes of rows", err, len(rows))
+	}
+}
+
 func TestDecodeAnswersEachFrameOfALivePipe(t *testing.T) {
 	decoder := exec.CommandContext(t.Context(), "actt-pcap", "decode", testenv.Path("dbc/testdata/foreign.dbc"), "-", "--signals", "Speed")
 	in, errIn := decoder.StdinPipe()

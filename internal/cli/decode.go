@@ -61,6 +61,9 @@ func setupDecode(flags *pflag.FlagSet) func(*console, []string) error {
 		}
 		return in.read(c, captures, func(source *capture.Source) error {
 			stream := decodeStream{console: c, decoder: decoder, models: models, relative: *relative}
+			if !hasPipe(c, captures) {
+				stream.allBuses = func() ([]string, error) { return scanBuses(captures, in.filter) }
+			}
 			return stream.run(source)
 		})
 	}

@@ -16,6 +16,7 @@ import (
 
 // A capture tells its buses only as their frames come. While a model's bus is
 // in doubt, the first frames are held back to see whether the first bus is the only one.
+// If that does not tell, files are read ahead to their end; a pipe cannot be.
 const (
 	maxHeldFrames = 20_000
 	maxHeldTime   = 500 * time.Millisecond // of a live pipe
@@ -27,6 +28,8 @@ type decodeStream struct {
 	decoder  *decode.Decoder
 	models   []*model
 	relative bool
+	// allBuses reads ahead. It is nil for a pipe.
+	allBuses func() ([]string, error)
 
 	buses     []string
 	bound     map[*model]int // each model's bus; nil while frames are held
@@ -39,7 +42,7 @@ func (s *decodeStream) run(source *capture.Source) error {
 	source.BeforeWait(s.idle)
 	err := s.readAll(source)
 	if err == nil {
-		err = s.finish()
+		err = s.bindAll()
 	}
 	if err != nil {
 		return cmp.Or(err, s.decoder.Flush())
@@ -89,10 +92,30 @@ func (s *decodeStream) take(frame *can.Frame, source *capture.Source) error {
 	}
 	s.held = append(s.held, *frame)
 	s.held[len(s.held)-1].Data = bytes.Clone(frame.Data)
-	if len(s.held) == maxHeldFrames {
+	if len(s.held) < maxHeldFrames {
+		return nil
+	}
+	if s.allBuses == nil {
 		return s.bind()
 	}
-	return nil
+	var err error
+	if s.buses, err = s.allBuses(); err != nil {
+		return err
+	}
+	return s.bindAll()
+}
+
+// scanBuses reads files for nothing but their buses.
+func scanBuses(paths []string, filter capture.Filter) ([]string, error) {
+	source, err := capture.Open(paths, nil, filter)
+	if err != nil {
+		return nil, err
+	}
+	// An error ends the decoding at the same frame, and is told then.
+	for frame := new(can.Frame); err == nil; {
+		err = source.Next(frame)
+	}
+	return source.Buses(), source.Close()
 }
 
 // bind applies each model whose bus has appeared, and lets the held frames go.
@@ -131,8 +154,8 @@ func (s *decodeStream) bind() error {
 	return nil
 }
 
-// finish refuses a model whose bus never came.
-func (s *decodeStream) finish() error {
+// bindAll is bind for when all buses are known. It refuses a model whose bus is not among them.
+func (s *decodeStream) bindAll() error {
 	if s.idleErr != nil {
 		return s.idleErr
 	}
