@@ -51,10 +51,10 @@ function bitBar(summary) {
 
 function bitShares(summary) {
   return [
-    { name: "matched", label: "matched", bits: summary.matched_bits },
-    { name: "integrity", label: "counters and checksums", bits: summary.integrity_bits },
-    { name: "given", label: "known before", bits: summary.known_bits },
-    { name: "open", label: "still unknown", bits: summary.unknown_bits - summary.integrity_bits - summary.known_bits },
-    { name: "constant", label: "constant", bits: summary.constant_bits },
+    { name: "matched", bits: summary.matched_bits },
+    { name: "integrity", bits: summary.integrity_bits },
+    { name: "given", bits: summary.known_bits },
+    { name: "open", bits: summary.unknown_bits - summary.integrity_bits - summary.known_bits },
+    { name: "constant", bits: summary.constant_bits },
   ];
 }

@@ -24,12 +24,18 @@ function overview(drive, plots) {
   ];
 }
 
+/** The paper's three shares, and what explains a part of the unknown one: the figures that the terminal gives. */
 function bitSummary(summary) {
-  const shares = bitShares(summary).filter(({ name, bits }) => bits || name === "matched");
+  const swatch = (name) => el("span.bar", el(`span.${name}`));
+  const share = (bits) => el("b", percent(bits, summary.bits));
+  const explained = (name, label, bits) => bits && el("span.part", swatch(name), `${label} explain`, share(bits));
   return el("section.card.shares", { "aria-label": "Bits" },
     bitBar(summary),
     el("ul.legend",
-      shares.map(({ name, label, bits }) => el("li", el("span.bar", el(`span.${name}`)), el("b", percent(bits, summary.bits)), label)),
+      el("li", swatch("matched"), share(summary.matched_bits), "matched"),
+      el("li", swatch("open"), share(summary.unknown_bits), "unknown",
+        explained("integrity", "counters and checksums", summary.integrity_bits), explained("given", "known signals", summary.known_bits)),
+      el("li", swatch("constant"), share(summary.constant_bits), "constant"),
       el("li.score", `of ${count(summary.bits, "bit")} · packing score`, el("b", summary.packing_score.toFixed(3)))));
 }
 
