@@ -60,7 +60,11 @@ func analyzeCommand() command {
 	}
 }
 
-func (a *analyzer) run(c *console, captures []string) error {
+func (a *analyzer) run(c *console, args []string) error {
+	captures, err := a.known.takeFiles(args)
+	if err != nil {
+		return err
+	}
 	if err := a.prepare(c, captures); err != nil {
 		return err
 	}
@@ -142,15 +146,15 @@ func (a *analyzer) learn(c *console, drive *trace.Drive) (*analysis.Result, erro
 
 // render makes all outputs, and gives the dissector apart too.
 func (a *analyzer) render(drive *trace.Drive, result *analysis.Result, doc *view.Document) ([]atomicfile.File, []byte, error) {
-	files, models, err := a.known.outputs(result, a.to.dbcPaths(drive.Buses), a.to.spareEdits)
+	dbcs, err := a.known.outputs(result, a.to.dbcPaths(drive.Buses), a.to.spareEdits)
 	if err != nil {
 		return nil, nil, err
 	}
 	var dissector bytes.Buffer
-	if err := lua.Write(&dissector, models); err != nil {
+	if err := lua.Write(&dissector, dbcs.models); err != nil {
 		return nil, nil, err
 	}
-	return append(files,
+	return append(dbcs.files,
 		atomicfile.Bytes(a.to.path(".lua"), dissector.Bytes()),
 		atomicfile.File{Path: a.to.path(".html"), Write: func(w io.Writer) error { return report.Write(w, doc, result) }},
 		atomicfile.File{Path: a.to.path(".json"), Write: doc.WriteJSON},

@@ -2,17 +2,14 @@ package cli
 
 import (
 	"bytes"
-	"fmt"
-	"os"
 	"slices"
 
 	"github.com/spf13/pflag"
 
 	"github.com/actt-pcap/actt-pcap/analysis"
+	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
-	"github.com/actt-pcap/actt-pcap/internal/atomicfile"
 	"github.com/actt-pcap/actt-pcap/internal/revise"
-	"github.com/actt-pcap/actt-pcap/internal/text"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -21,15 +18,14 @@ type knownInput struct {
 	known, update []string
 
 	files []*knownFile
-	// byBus is each bus's file, or nil.
-	byBus []*knownFile
+	byBus [][]*knownFile
 }
 
 type knownFile struct {
 	*model
 	inPlace  bool
 	original []byte
-	revision *revise.Revision
+	revision revise.Revision
 	// written is the path of the revised copy or, in place, of the backup.
 	written string
 }
@@ -55,14 +51,32 @@ func (k *knownInput) paths() []string {
 	return paths
 }
 
+// takeFiles takes the DBC files from among the arguments, where a shell puts all but the first of "--update *.dbc".
+func (k *knownInput) takeFiles(args []string) (captures []string, err error) {
+	for _, arg := range args {
+		switch {
+		case !isDBCName(arg):
+			captures = append(captures, arg)
+		case (len(k.known) > 0) == (len(k.update) > 0):
+			return nil, usageErrorf("%s is a DBC file: put --known or --update before it", arg)
+		case len(k.known) > 0:
+			k.known = append(k.known, arg)
+		default:
+			k.update = append(k.update, arg)
+		}
+	}
+	return captures, nil
+}
+
 // read reads the files. It comes before the capture, which may be a whole drive on a pipe.
 func (k *knownInput) read(c *console) error {
-	for i, arg := range slices.Concat(k.known, k.update) {
+	// A bus's first file takes its new messages.
+	for i, arg := range slices.Concat(k.update, k.known) {
 		m, err := readModel(c, arg)
 		if err != nil {
 			return err
 		}
-		f := &knownFile{model: m, inPlace: i >= len(k.known)}
+		f := &knownFile{model: m, inPlace: i < len(k.update), revision: revise.Revision{File: m.file}}
 		var original bytes.Buffer
 		if err := m.file.Write(&original); err != nil {
 			return err
@@ -78,22 +92,16 @@ func (k *knownInput) analyze(c *console, drive *trace.Drive, options analysis.Op
 	if err := k.assign(c, drive); err != nil {
 		return nil, err
 	}
-	files := make([]*dbc.File, len(drive.Buses))
-	for i, f := range k.byBus {
-		if f != nil {
-			files[i] = f.file
+	revisions := make([][]*revise.Revision, len(k.byBus))
+	for i, files := range k.byBus {
+		for _, f := range files {
+			revisions[i] = append(revisions[i], &f.revision)
 		}
 	}
-	result, revisions, err := revise.Run(drive, files, func(known map[string]*dbc.File) (*analysis.Result, error) {
+	return revise.Run(drive, revisions, func(known map[string]*dbc.File) (*analysis.Result, error) {
 		options.Known = known
 		return analysis.Analyze(drive, options)
 	})
-	for i, revision := range revisions {
-		if revision != nil {
-			k.byBus[i].revision = revision
-		}
-	}
-	return result, err
 }
 
 func (k *knownInput) assign(c *console, drive *trace.Drive) error {
@@ -101,125 +109,36 @@ func (k *knownInput) assign(c *console, drive *trace.Drive) error {
 	for _, f := range k.files {
 		models = append(models, f.model)
 	}
-	var buses []string
-	for _, bus := range drive.Buses {
-		buses = append(buses, bus.Name)
-	}
-	assigned, err := assignModels(c, models, buses)
+	assigned, err := assignModels(c, models, busNames(drive))
 	if err != nil {
 		return err
 	}
-	k.byBus = make([]*knownFile, len(buses))
+	k.byBus = make([][]*knownFile, len(assigned))
 	for i, onBus := range assigned {
-		if len(onBus) > 1 {
-			return fmt.Errorf("%s and %s are for the same bus, and what is learned of a bus goes into one file: join them, or give one",
-				onBus[0].path, onBus[1].path)
-		} else if len(onBus) == 1 {
-			k.byBus[i] = k.files[slices.Index(models, onBus[0])]
+		for _, m := range onBus {
+			k.byBus[i] = append(k.byBus[i], k.files[slices.Index(models, m)])
+			if isOfAnotherBus(m.file, drive.Buses[i]) {
+				c.warn("%s was learned from other messages than this capture has: is it for this car and this bus?", m.path)
+			}
 		}
 	}
 	return nil
 }
 
-// outputs gives the DBC files and backups to write, and each bus's model as it
-// will read back. spare refuses a path that holds a person's work.
-func (k *knownInput) outputs(result *analysis.Result, paths []string, spare func(...string) error) ([]atomicfile.File, []*dbc.File, error) {
-	var files []atomicfile.File
-	var models []*dbc.File
-	for i, bus := range result.Buses {
-		f, write := k.byBus[i], bus.DBC.Write
-		if f != nil && f.inPlace {
-			write = f.file.Write
-		} else if f != nil {
-			write = f.file.WriteCopy
-		}
-		var content bytes.Buffer
-		if err := write(&content); err != nil {
-			return nil, nil, err
-		}
-		model, _, err := dbc.Parse(content.Bytes())
-		if err != nil {
-			return nil, nil, fmt.Errorf("the DBC could not be read back: %w", err)
-		}
-		more := []atomicfile.File{atomicfile.Bytes(paths[i], content.Bytes())}
-		switch {
-		case f == nil:
-			err = spare(paths[i])
-		case f.inPlace:
-			more, err = f.replace(content.Bytes())
-		default:
-			err = f.copyTo(paths[i], spare)
-		}
-		if err != nil {
-			return nil, nil, err
-		}
-		files, models = append(files, more...), append(models, model)
-	}
-	return files, models, nil
-}
-
-// copyTo checks the path for the revised copy. An earlier copy that nobody has touched may go.
-func (f *knownFile) copyTo(path string, spare func(...string) error) error {
-	f.written = path
-	target, err := os.Stat(path)
-	if err != nil {
-		return spare(path)
-	}
-	if source, err := os.Stat(f.path); err == nil && os.SameFile(source, target) {
-		return usageErrorf("the output %s is the file given to --known: use --update to change it in place, or write elsewhere with -o", path)
-	}
-	if earlier, _, err := dbc.ReadFile(path); err == nil && earlier.Sealed() {
-		return nil
-	}
-	return spare(path)
-}
-
-// replace gives the backup and the new file, or nothing if nothing has changed. No backup is ever overwritten.
-func (f *knownFile) replace(content []byte) ([]atomicfile.File, error) {
-	if bytes.Equal(content, f.original) {
-		return nil, nil
-	}
-	if now, err := os.ReadFile(f.path); err != nil || !bytes.Equal(now, f.original) {
-		return nil, fmt.Errorf("%s has changed since it was read, so nothing was written: run this again", f.path)
-	}
-	f.written = unusedBackup(f.path)
-	return []atomicfile.File{atomicfile.Bytes(f.written, f.original), atomicfile.Bytes(f.path, content)}, nil
-}
-
-func unusedBackup(path string) string {
-	backup := path + ".bak"
-	for n := 2; ; n++ {
-		if _, err := os.Lstat(backup); err != nil {
-			return backup
-		}
-		backup = fmt.Sprintf("%s.%d.bak", path, n)
-	}
-}
-
-// report lists the changes, once they are written.
-func (k *knownInput) report(c *console) error {
-	var out bytes.Buffer
-	line := func(format string, args ...any) { out.WriteString(text.Printable(fmt.Sprintf(format, args...)) + "\n") }
-	for _, f := range k.files {
-		r := f.revision
-		line("")
-		switch {
-		case len(r.Changes) == 0 && r.Widened == 0:
-			line("The drive adds nothing to %s.", f.path)
-		case f.inPlace:
-			line("Changes to %s (the backup is %s):", f.path, f.written)
-		default:
-			line("Changes from %s to %s:", f.path, f.written)
-		}
-		for _, change := range r.Changes {
-			line("  %-8s %s", change.Action, change.Text)
-		}
-		if r.Widened > 0 {
-			line("  %-8s the range seen of %s", "widened", text.Count(r.Widened, "signal"))
-		}
-		if r.Kept > 0 {
-			line("  %-8s %s that a person wrote, changed or marked", "kept", text.Count(r.Kept, "signal"))
+// isOfAnotherBus reports whether a file's learned messages and a bus's are mostly
+// different ones. A part of either, as --id or a parked car gives, is no reason.
+func isOfAnotherBus(file *dbc.File, bus *trace.Bus) bool {
+	lengths := map[can.ID]int{}
+	for _, m := range file.Messages {
+		if !m.Foreign {
+			lengths[m.ID] = m.Length
 		}
 	}
-	return c.print(out.String())
+	shared := 0
+	for _, t := range bus.Traces {
+		if length, learned := lengths[t.ID]; learned && length == t.Length {
+			shared++
+		}
+	}
+	return 2*shared < min(len(lengths), len(bus.Traces))
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/internal/text"
+	"github.com/actt-pcap/actt-pcap/trace"
 )
 
 // model is a DBC file that was given as [BUS=]FILE.dbc.
@@ -22,15 +23,16 @@ type model struct {
 	file *dbc.File
 }
 
+func isDBCName(path string) bool { return strings.EqualFold(filepath.Ext(path), ".dbc") }
+
 // readModels reads the arguments that end in .dbc, or else the first, and returns the others.
 func readModels(c *console, args []string) (models []*model, captures []string, err error) {
 	if len(args) == 0 {
 		return nil, nil, usageErrorf("name a DBC file and a capture")
 	}
-	isModel := func(arg string) bool { return strings.EqualFold(filepath.Ext(arg), ".dbc") }
-	firstIsModel := !slices.ContainsFunc(args, isModel)
+	firstIsModel := !slices.ContainsFunc(args, isDBCName)
 	for i, arg := range args {
-		if !isModel(arg) && (i > 0 || !firstIsModel) {
+		if !isDBCName(arg) && (i > 0 || !firstIsModel) {
 			captures = append(captures, arg)
 			continue
 		}
@@ -66,6 +68,13 @@ func readModel(c *console, arg string) (*model, error) {
 	}
 	m.file = file
 	return m, nil
+}
+
+func busNames(drive *trace.Drive) (names []string) {
+	for _, bus := range drive.Buses {
+		names = append(names, bus.Name)
+	}
+	return names
 }
 
 // assignModels gives the models that apply to each of a capture's buses.

@@ -113,10 +113,7 @@ func (v *verifyFlags) load(c *console, args []string) (*trace.Drive, map[string]
 	if err != nil {
 		return nil, nil, err
 	}
-	var buses []string
-	for _, bus := range drive.Buses {
-		buses = append(buses, bus.Name)
-	}
+	buses := busNames(drive)
 	assigned, err := assignModels(c, models, buses)
 	if err != nil {
 		return nil, nil, err

@@ -60,7 +60,7 @@ func (v verdict) text() string {
 }
 
 type jsonVerdict struct {
-	Format  int                   `json:"format"`
+	Version int                   `json:"format_version"`
 	Passed  bool                  `json:"passed"`
 	Summary map[verify.Status]int `json:"summary"`
 	Results []jsonResult          `json:"results"`
@@ -82,7 +82,7 @@ type jsonResult struct {
 func (v verdict) writeJSON(w io.Writer) error {
 	const formatVersion = 1
 	all := jsonVerdict{
-		Format: formatVersion, Passed: len(v.report.With(verify.Failed)) == 0 && !v.report.CheckedNothing(), Results: []jsonResult{},
+		Version: formatVersion, Passed: len(v.report.With(verify.Failed)) == 0 && !v.report.CheckedNothing(), Results: []jsonResult{},
 		Summary: map[verify.Status]int{verify.Passed: 0, verify.Failed: 0, verify.Note: 0, verify.Unchecked: 0, verify.Ignored: 0},
 	}
 	for _, r := range v.report {

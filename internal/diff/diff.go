@@ -59,13 +59,17 @@ type Finding struct {
 	bits    []int
 }
 
+// formatVersion rises when a key of the JSON goes away or changes its meaning.
+const formatVersion = 1
+
 // Result is the findings, the likeliest first.
 type Result struct {
+	Version  int       `json:"format_version"`
 	Findings []Finding `json:"findings"`
 	// Omitted counts the findings that Keep has dropped.
 	Omitted int `json:"omitted"`
 	// Warnings is sentences on what could not be compared.
-	Warnings []string `json:"-"`
+	Warnings []string `json:"warnings"`
 }
 
 // Compare finds what the actions have in common. Where an action is part of the baseline, it is cut out of it.
@@ -75,7 +79,7 @@ func Compare(baseline Part, actions []Part) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{Findings: []Finding{}}
+	result := &Result{Version: formatVersion, Findings: []Finding{}, Warnings: []string{}}
 	frames, compared := make([]int, 1+len(actions)), false
 	for _, bus := range learned.Buses {
 		messages := joined.messagesOf(bus)

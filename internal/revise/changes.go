@@ -8,36 +8,33 @@ import (
 	"github.com/actt-pcap/actt-pcap/internal/text"
 )
 
-// Action is what was done to a part of the file.
-type Action string
-
-// The actions.
 const (
-	Added   Action = "added"
-	Changed Action = "changed"
-	Removed Action = "removed"
+	added   = "added"
+	changed = "changed"
+	removed = "removed"
 )
 
 // Change is one difference between the user's file and the revised one.
 type Change struct {
-	Action Action
+	// Action is "added", "changed" or "removed".
+	Action string
 	Text   string
 }
 
-func (r *revision) note(action Action, format string, args ...any) {
+func (r *Revision) note(action, format string, args ...any) {
 	r.Changes = append(r.Changes, Change{action, fmt.Sprintf(format, args...)})
 }
 
-func (r *revision) noteReplacement(message string, c contest) {
+func (r *Revision) noteReplacement(message string, c contest) {
 	if len(c.earlier) == 1 && len(c.fresh) == 1 {
-		r.note(Changed, "%s.%s, was %s", message, describe(c.fresh[0]), describe(c.earlier[0]))
+		r.note(changed, "%s.%s, was %s", message, describe(c.fresh[0]), describe(c.earlier[0]))
 		return
 	}
 	for _, s := range c.earlier {
-		r.note(Removed, "%s.%s", message, describe(s))
+		r.note(removed, "%s.%s", message, describe(s))
 	}
 	for _, s := range c.fresh {
-		r.note(Added, "%s.%s", message, describe(s))
+		r.note(added, "%s.%s", message, describe(s))
 	}
 }
 

@@ -1,11 +1,11 @@
 package revise
 
 import (
-	"math"
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/trace"
+	"github.com/actt-pcap/actt-pcap/verify"
 )
 
 // evidence is what the new drive shows of one message.
@@ -17,7 +17,7 @@ type evidence struct {
 // maxChecks bounds the frames on which a guess is tried.
 const maxChecks = 2000
 
-// support is the share of the new drive in which a guess holds. It is 1 where the drive cannot tell.
+// support is the share of the new drive in which a counter or a checksum holds. It is 1 where the drive cannot tell.
 func (e evidence) support(s *dbc.Signal) float64 {
 	var held, tried int
 	switch t := e.trace; {
@@ -25,8 +25,6 @@ func (e evidence) support(s *dbc.Signal) float64 {
 		held, tried = e.tryFrames(s, func(_, payload []byte) bool { return s.Checksum.Compute(payload) == s.Field.Raw(payload) })
 	case s.Counter != nil && s.When == nil:
 		held, tried = e.tryFrames(s, func(before, payload []byte) bool { return s.Counter.Next(s.Field.Raw(before)) == s.Field.Raw(payload) })
-	case s.Kind == dbc.KindMatch && s.Reference != nil:
-		held, tried = e.tryReference(s)
 	}
 	const leastTries = 20 // Fewer can be a start-up and nothing else.
 	if tried < leastTries {
@@ -35,9 +33,11 @@ func (e evidence) support(s *dbc.Signal) float64 {
 	return float64(held) / float64(tried)
 }
 
-// contradicts asks for so little support that dropped frames and a wrong lag cannot explain it.
 func (e evidence) contradicts(s *dbc.Signal) bool {
-	const leastSupport = 1.0 / 3
+	if s.Kind == dbc.KindMatch && s.Reference != nil {
+		return e.failsVerify(s)
+	}
+	const leastSupport = 1.0 / 3 // Dropped and damaged frames cannot explain so little.
 	return e.support(s) < leastSupport
 }
 
@@ -54,37 +54,42 @@ func (e evidence) tryFrames(s *dbc.Signal, holds func(before, payload []byte) bo
 	return held, tried
 }
 
-// tryReference compares a match with its reference, if the drive has that.
-func (e evidence) tryReference(s *dbc.Signal) (held, tried int) {
+// failsVerify judges a match as verify does, so that an update mends what that complains of.
+func (e evidence) failsVerify(s *dbc.Signal) bool {
 	at := slices.IndexFunc(e.references, func(r *trace.Reference) bool {
 		return r.Key == s.Reference.Key && r.Unit == s.Reference.Unit && len(r.Values) > 0
 	})
 	if at < 0 {
-		return 0, 0
+		return false
 	}
-	const tolerance = 0.05 // of the range: well above what a true match misses by
-	r := e.references[at]
-	span := slices.Max(r.Values) - slices.Min(r.Values)
-	if s.Seen != nil {
-		span = max(span, math.Abs(s.Scale)*(s.Seen.Max-s.Seen.Min))
-	}
+	drive := &trace.Drive{Buses: []*trace.Bus{{Traces: []*trace.Trace{e.trace}}}, References: e.references[at : at+1]}
+	file := &dbc.File{Messages: []*dbc.Message{{ID: e.trace.ID, Length: e.trace.Length, Signals: []*dbc.Signal{s}, Foreign: true}}}
+	failures := verify.Drive(drive, map[string]*dbc.File{"": file}, verify.Options{}).With(verify.Failed)
+	return slices.ContainsFunc(failures, func(r verify.Result) bool { return r.Check == verify.Reference })
+}
+
+// seen is what the new drive shows of a signal, or nil if it has no value there.
+func (e evidence) seen(s *dbc.Signal) *dbc.Seen {
+	var seen *dbc.Seen
 	var payload []byte
-	for i := 0; i < len(r.Times); i += 1 + len(r.Times)/maxChecks {
-		frame, _ := slices.BinarySearch(e.trace.Times, r.Times[i]-s.Reference.Lag)
-		if frame == 0 || frame == e.trace.Len() {
+	var ones, zeros uint64
+	for i := range e.trace.Len() {
+		if payload = e.trace.Payload(i, payload); !s.Present(payload) {
 			continue
 		}
-		payload = e.trace.Payload(frame, payload)
-		value, present := s.Value(payload)
-		if !present {
+		raw := s.Field.Raw(payload)
+		ones, zeros = ones|raw, zeros|^raw
+		if state, _ := s.State(raw); state == dbc.NotAvailable {
 			continue
 		}
-		// At rest every scale gives 0, so that tells nothing.
-		if state, _ := s.State(s.Field.Raw(payload)); state != dbc.NotAvailable && (value != 0 || r.Values[i] != 0) {
-			if tried++; math.Abs(value-r.Values[i]) <= tolerance*span+r.Resolution {
-				held++
-			}
+		if number := s.Field.Number(raw); seen == nil {
+			seen = &dbc.Seen{Min: number, Max: number}
+		} else {
+			seen.Min, seen.Max = min(seen.Min, number), max(seen.Max, number)
 		}
 	}
-	return held, tried
+	if seen != nil {
+		seen.Moving = ones & zeros
+	}
+	return seen
 }

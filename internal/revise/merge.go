@@ -3,6 +3,7 @@ package revise
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -11,57 +12,63 @@ import (
 	"github.com/actt-pcap/actt-pcap/dbc"
 )
 
-// merge puts what was learned of a bus into the user's file, and makes the result show that file's signals.
-func (r *revision) merge(bus *analysis.Bus, result *analysis.Result) {
-	for i, learned := range bus.Messages {
-		b := r.bases[learned.Model.ID]
-		if b == nil {
-			r.addMessage(learned.Model)
+// merge puts what was learned of the bus into its files, and makes the result show their signals.
+func (b *bus) merge(result *analysis.Result) {
+	learnedBus := result.Buses[b.index]
+	for i, learned := range learnedBus.Messages {
+		base := b.bases[learned.Model.ID]
+		if base == nil {
+			b.addMessage(learned.Model)
 			continue
 		}
-		r.mergeFrame(b, learned.Model)
-		ruling := b.rule(learned, evidence{learned.Trace, result.References})
-		r.mergeSignals(b, ruling)
-		show(learned, b.Message, ruling)
-		bus.DBC.Messages[i] = learned.Model
+		e := evidence{learned.Trace, result.References}
+		base.mergeFrame(learned.Model)
+		ruling := base.rule(learned, e)
+		base.widen(ruling, e)
+		base.mergeSignals(ruling)
+		show(learned, base.Message, ruling)
+		learnedBus.DBC.Messages[i] = learned.Model
 	}
-	r.mergeBus(bus.DBC)
-}
-
-func (r *revision) mergeBus(learned *dbc.File) {
-	f := r.File
-	if f.Bus == "" && learned.Bus != "" && len(r.Changes) > 0 {
-		f.Bus = learned.Bus
-		r.note(Changed, "the bus is named %s", f.Bus)
-	}
-	var added []string
-	for _, d := range learned.Diagnostics {
-		if r.bases[d.ID] == nil && !slices.ContainsFunc(f.Diagnostics, func(old can.DiagnosticID) bool { return old.ID == d.ID }) {
-			f.Diagnostics, added = append(f.Diagnostics, d), append(added, d.ID.String())
+	for _, r := range b.files {
+		if name := learnedBus.DBC.Bus; r.File.Bus == "" && name != "" && len(r.Changes) > 0 {
+			r.File.Bus = name
+			r.note(changed, "the bus is named %s", name)
 		}
 	}
-	if len(added) > 0 {
-		slices.SortFunc(f.Diagnostics, func(a, b can.DiagnosticID) int { return cmp.Compare(a.ID, b.ID) })
-		r.note(Added, "diagnostic IDs %s", strings.Join(added, ", "))
+	b.addDiagnostics(learnedBus.DBC.Diagnostics)
+}
+
+func (b *bus) addDiagnostics(learned []can.DiagnosticID) {
+	r := b.files[0]
+	var ids []string
+	for _, d := range learned {
+		if b.bases[d.ID] == nil && !slices.ContainsFunc(r.File.Diagnostics, func(old can.DiagnosticID) bool { return old.ID == d.ID }) {
+			r.File.Diagnostics = insertInOrder(r.File.Diagnostics, d, func(d can.DiagnosticID) int64 { return int64(d.ID) })
+			ids = append(ids, d.ID.String())
+		}
+	}
+	if len(ids) > 0 {
+		r.note(added, "diagnostic IDs %s", strings.Join(ids, ", "))
 	}
 }
 
-func (r *revision) addMessage(m *dbc.Message) {
-	m.Name = unusedName(m.Name, func(name string) bool { return r.messageNames[strings.ToLower(name)] })
-	r.messageNames[strings.ToLower(m.Name)] = true
+func (b *bus) addMessage(m *dbc.Message) {
+	m.Name = unusedName(m.Name, func(name string) bool { return b.messageNames[strings.ToLower(name)] })
+	b.messageNames[strings.ToLower(m.Name)] = true
+	r := b.files[0]
 	r.File.Messages = insertInOrder(r.File.Messages, m, func(m *dbc.Message) int64 { return int64(m.ID) })
-	r.note(Added, "message %s (%v)%s", m.Name, m.ID, withSignals(m.Signals))
+	r.note(added, "message %s (%v)%s", m.Name, m.ID, withSignals(m.Signals))
 }
 
 // mergeFrame brings a guessed length and cycle time up to date.
-func (r *revision) mergeFrame(b *base, learned *dbc.Message) {
+func (b *base) mergeFrame(learned *dbc.Message) {
 	if !b.isGuess() {
 		return
 	}
 	const leastRatio = 1.5 // Dropped frames can put two estimates of one cycle time nearly this far apart.
 	if old, now := b.CycleTime, learned.CycleTime; old > 0 && now > 0 && max(old/now, now/old) >= leastRatio {
 		b.CycleTime, b.Comment = now, learned.Comment
-		r.note(Changed, "%s: cycle time %g ms, was %g ms", b.Name, now, old)
+		b.file.note(changed, "%s: cycle time %g ms, was %g ms", b.Name, now, old)
 	}
 	lengths := slices.Concat(b.OtherLengths, learned.OtherLengths, []int{b.Length, learned.Length})
 	slices.Sort(lengths)
@@ -69,16 +76,11 @@ func (r *revision) mergeFrame(b *base, learned *dbc.Message) {
 	others := slices.DeleteFunc(slices.Compact(lengths), func(n int) bool { return n == length })
 	if length != b.Length || !slices.Equal(others, b.OtherLengths) {
 		b.Length, b.OtherLengths, b.FD = length, others, b.FD || learned.FD
-		r.note(Changed, "%s: length %d, also seen with %s", b.Name, length, strings.Trim(fmt.Sprint(others), "[]"))
+		b.file.note(changed, "%s: length %d, also seen with %s", b.Name, length, strings.Trim(fmt.Sprint(others), "[]"))
 	}
 }
 
-func (r *revision) mergeSignals(b *base, ruling ruling) {
-	for _, c := range ruling.confirmed {
-		if c.absorb() {
-			r.Widened++
-		}
-	}
+func (b *base) mergeSignals(ruling ruling) {
 	b.Signals = ruling.survivors(b.Signals)
 	for _, c := range ruling.won {
 		for _, s := range c.fresh {
@@ -90,7 +92,7 @@ func (r *revision) mergeSignals(b *base, ruling ruling) {
 			})
 			b.Signals = insertInOrder(b.Signals, s, position)
 		}
-		r.noteReplacement(b.Name, c)
+		b.file.noteReplacement(b.Name, c)
 	}
 	for _, s := range b.Signals {
 		if s.When != nil {
@@ -99,19 +101,31 @@ func (r *revision) mergeSignals(b *base, ruling ruling) {
 	}
 }
 
-// absorb adds to a confirmed guess what the new drive saw of it, and reports whether that was anything new.
-func (c contest) absorb() (widened bool) {
-	old, fresh := c.earlier[0], c.fresh[0]
-	if seen := joinSeen(old.Seen, fresh.Seen); seen != nil && (old.Seen == nil || *seen != *old.Seen) {
-		old.Seen, widened = seen, true
-	}
-	for _, state := range fresh.States {
-		at, found := slices.BinarySearchFunc(old.States, state, func(a, b dbc.State) int { return cmp.Compare(a.Raw, b.Raw) })
-		if !found && c.agrees() {
-			old.States, widened = slices.Insert(slices.Clone(old.States), at, state), true
+// widen adds to the guesses that stay what the new drive saw of them.
+func (b *base) widen(ruling ruling, e evidence) {
+	for _, s := range ruling.survivors(b.Signals) {
+		if !s.IsGuess() || b.closed.meets(bitsOf(s.Field)) {
+			continue
+		}
+		seen, states := s.Seen, len(s.States)
+		if at := slices.IndexFunc(ruling.confirmed, func(c contest) bool { return c.earlier[0] == s }); at >= 0 {
+			ruling.confirmed[at].absorbStates()
+		}
+		if s.Seen = joinSeen(seen, e.seen(s)); len(s.States) > states || !reflect.DeepEqual(s.Seen, seen) {
+			b.file.Widened++
 		}
 	}
-	return widened
+}
+
+// absorbStates gives a confirmed guess the fresh one's states. "Not available" holds whatever the signal means.
+func (c contest) absorbStates() {
+	old := c.earlier[0]
+	for _, state := range c.fresh[0].States {
+		at, found := slices.BinarySearchFunc(old.States, state, func(a, b dbc.State) int { return cmp.Compare(a.Raw, b.Raw) })
+		if !found && (c.agrees() || state.Name == dbc.NotAvailable) {
+			old.States = slices.Insert(slices.Clone(old.States), at, state)
+		}
+	}
 }
 
 func joinSeen(a, b *dbc.Seen) *dbc.Seen {
@@ -133,6 +147,7 @@ func show(learned *analysis.Message, merged *dbc.Message, ruling ruling) {
 		}
 	}
 	model := *merged
+	model.CycleTime = cmp.Or(merged.CycleTime, learned.Model.CycleTime) // Many files give none.
 	model.Signals, learned.Signals, learned.Model = nil, nil, &model
 	for _, s := range merged.Signals {
 		if byModel[s] == nil && !fits(s, learned.Trace.Length) {

@@ -11,18 +11,35 @@ import (
 // base is a message of the user's file, with what the analysis must not touch.
 type base struct {
 	*dbc.Message
+	file   *Revision
 	closed bitSet
 	fixed  map[*dbc.Signal]bool
 }
 
-func newBase(m *dbc.Message) *base {
-	b := &base{Message: m, closed: closedBits(m), fixed: map[*dbc.Signal]bool{}}
+func newBase(file *Revision, m *dbc.Message) *base {
+	b := &base{Message: m, file: file, closed: closedBits(m), fixed: map[*dbc.Signal]bool{}}
 	for _, s := range m.Signals {
 		if !s.IsGuess() || b.closed.meets(bitsOf(s.Field)) {
 			b.fix(s)
 		}
 	}
+	b.dropOverrun()
 	return b
+}
+
+// dropOverrun removes the guesses that a person has laid a signal over, since strict readers refuse an overlap.
+func (b *base) dropOverrun() {
+	theirs := slices.DeleteFunc(slices.Clone(b.Signals), (*dbc.Signal).IsGuess)
+	b.Signals = slices.DeleteFunc(b.Signals, func(s *dbc.Signal) bool {
+		if b.fixed[s] || s.Multiplexer {
+			return false
+		}
+		at := slices.IndexFunc(theirs, s.Collides)
+		if at >= 0 {
+			b.file.note(removed, "%s.%s, which %s overlaps", b.Name, describe(s), theirs[at].Name)
+		}
+		return at >= 0
+	})
 }
 
 // fix keeps a signal as it is, and with it the multiplexers that it depends on.

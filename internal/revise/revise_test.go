@@ -100,6 +100,8 @@ func TestWhichGuessWins(t *testing.T) {
 	for name, c := range map[string]struct{ earlier, fresh, want string }{
 		"a person's signal stays":      {"Mine 3|4@0+ mine", "New 7|8@0+ match; Next 15|8@0+ unknown", "Mine Next"},
 		"a name is not taken twice":    {"next 7|8@0+ mine", "Next 15|8@0+ unknown", "next Next_2"},
+		"an overrun guess goes":        {"Mine 7|12@0+ mine; Old 15|8@0+ counter", "New 11|4@0+ unknown", "Mine New"},
+		"a match that is 10% off goes": {"Old 7|8@0+ match scale=1.1", "New 7|8@0+ related", "New"},
 		"a tie goes to the earlier":    {"Old 7|8@0+ unknown", "A 7|4@0+ unknown; B 3|4@0+ unknown", "Old"},
 		"still bits keep their guess":  {"Old 31|1@0+ unknown", "", "Old"},
 		"a match beats unknown":        {"Old 7|8@0+ unknown", "New 7|8@0+ match", "New"},
@@ -122,7 +124,8 @@ func TestWhichGuessWins(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			file, d := &dbc.File{Messages: []*dbc.Message{{ID: 1, Name: "M", Length: 4, Signals: signals(t, c.earlier)}}}, drive()
 			for round := range 2 {
-				result, revisions, err := Run(d, []*dbc.File{file}, finding(t, d, c.fresh))
+				revision := &Revision{File: file}
+				result, err := Run(d, [][]*Revision{{revision}}, finding(t, d, c.fresh))
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -130,7 +133,7 @@ func TestWhichGuessWins(t *testing.T) {
 				if got := names(file.Messages[0]); got != c.want || names(shown) != c.want || shown.Name != "M" {
 					t.Fatalf("the file has %q and the result %s with %q, want %q", got, shown.Name, names(shown), c.want)
 				}
-				if changes := revisions[0].Changes; round == 1 && len(changes) > 0 {
+				if changes := revision.Changes; round == 1 && len(changes) > 0 {
 					t.Errorf("the same drive changed it again: %v", changes)
 				}
 				if err := file.Write(io.Discard); err != nil {
@@ -138,6 +141,17 @@ func TestWhichGuessWins(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestAGuessThatBeatsFreshOnesIsWidenedToo(t *testing.T) {
+	old, d := signals(t, "Old 7|8@0+ unknown"), drive()
+	revision := &Revision{File: &dbc.File{Messages: []*dbc.Message{{ID: 1, Name: "M", Length: 4, Signals: old}}}}
+	if _, err := Run(d, [][]*Revision{{revision}}, finding(t, d, "New 3|4@0+ unknown")); err != nil {
+		t.Fatal(err)
+	}
+	if want := (dbc.Seen{Max: 198, Moving: 0xFF}); *old[0].Seen != want || revision.Widened != 1 {
+		t.Errorf("widened %d, to %+v; want 1, to %+v", revision.Widened, *old[0].Seen, want)
 	}
 }
 

@@ -126,11 +126,11 @@ func (fields fieldNames) describeMessage(m *analysis.Message) Message {
 	return out
 }
 
-// knownBits counts the changing bits of given signals that no fit or rule accounts for.
+// knownBits counts the changing bits of a person's signals that no fit or rule accounts for.
 func knownBits(m *analysis.Message) int {
 	known := map[int]bool{}
 	for _, s := range m.Signals {
-		if !s.Known || s.Model.Reference != nil || s.Model.Counter != nil || s.Model.Checksum != nil {
+		if s.Model.IsGuess() || s.Model.Reference != nil || s.Model.Counter != nil || s.Model.Checksum != nil {
 			continue
 		}
 		for i := range s.Model.Field.Length {
