@@ -24,7 +24,7 @@ func TestCorpusScore(t *testing.T) {
 		t.Fatal(err)
 	}
 	got["sign misread"] = got["signed"] - got["signed_ok"] + got["unsigned"] - got["unsigned_ok"]
-	for column, least := range map[string]float64{"f1": 0.876, "wide_ok": 265, "counter_ok": 22, "checksum_ok": 31, "polled_ok": 23} {
+	for column, least := range map[string]float64{"f1": 0.883, "wide_ok": 266, "counter_ok": 22, "checksum_ok": 31, "polled_ok": 23} {
 		if got[column] < least {
 			t.Errorf("%s has fallen to %g from %g", column, got[column], least)
 		}
