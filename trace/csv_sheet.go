@@ -81,7 +81,7 @@ func (s *sheet) fill(rows iter.Seq[table.Row], header, units table.Row) error {
 		case continues(header, row):
 			header = row
 			columns, err = s.columnsUnder(header, table.Row{})
-		case strings.HasPrefix(row.Cells[0], "#"):
+		case strings.HasPrefix(row.Cells[0], "#") || len(s.lines) == 0 && isHeading(row):
 		case len(row.Cells) > len(columns):
 			long.add(row.Line, "")
 		default:
@@ -139,8 +139,10 @@ func findHeader(all iter.Seq[table.Row]) (header, units table.Row, found bool) {
 		if len(row.Cells) < 2 || !isHeading(row) {
 			continue
 		}
-		below := rows[i+1 : min(i+3, len(rows))]
-		if !slices.ContainsFunc(below, func(r table.Row) bool { return !isHeading(r) }) {
+		// Under the names may come the units, and under those a row as wide, such as the sensors.
+		below := rows[i+1 : min(i+4, len(rows))]
+		gap := slices.IndexFunc(below, func(r table.Row) bool { return !isHeading(r) })
+		if gap < 0 || gap == 2 && len(below[1].Cells) != len(row.Cells) {
 			continue
 		}
 		rank := len(row.Cells)

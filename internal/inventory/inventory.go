@@ -15,9 +15,9 @@ const formatVersion = 1
 type Inventory struct {
 	Version int    `json:"format_version"`
 	Files   []file `json:"files"`
-	// Start is zero, and Seconds 0, for a log without timestamps.
+	// Start is zero, and Duration 0, for a log without timestamps.
 	Start      time.Time    `json:"start,omitzero"`
-	Seconds    float64      `json:"seconds"`
+	Duration   float64      `json:"duration"`
 	Frames     int          `json:"frames"`
 	Filtered   int          `json:"filtered"`
 	Skipped    skipped      `json:"skipped"`
@@ -86,11 +86,15 @@ type reference struct {
 	Unit          string       `json:"unit"`
 	Defined       bool         `json:"defined"`
 	Samples       int          `json:"samples"`
-	Min           *float64     `json:"min,omitempty"`
-	Max           *float64     `json:"max,omitempty"`
+	Seen          *seen        `json:"seen,omitempty"`
 	Bytes         int          `json:"bytes,omitempty"`
 	ChangingBytes int          `json:"changing_bytes,omitempty"`
 	State         advice.State `json:"state"`
+}
+
+type seen struct {
+	Min float64 `json:"min"`
+	Max float64 `json:"max"`
 }
 
 // Of takes stock of an outlined drive and of the files that it was read from.
@@ -101,7 +105,7 @@ func Of(drive *trace.Drive, files []capture.File, stats capture.Stats) *Inventor
 		References: []reference{}, Learnable: advice.GradeOf(drive), Advice: advice.For(drive),
 	}
 	if !drive.Untimed {
-		v.Start, v.Seconds = drive.Start, drive.Duration
+		v.Start, v.Duration = drive.Start, drive.Duration
 	}
 	for _, f := range files {
 		v.Files = append(v.Files, file{f.Name, f.Format})
@@ -115,7 +119,7 @@ func Of(drive *trace.Drive, files []capture.File, stats capture.Stats) *Inventor
 			Bytes: s.Bytes, ChangingBytes: s.Changing, State: s.State,
 		}
 		if s.Ranged {
-			r.Min, r.Max = &s.Low, &s.High
+			r.Seen = &seen{s.Low, s.High}
 		}
 		v.References = append(v.References, r)
 	}

@@ -23,7 +23,7 @@ var verdicts = map[advice.Grade]string{
 func (v *Inventory) Text() string {
 	sections := []string{v.heading()}
 	for _, b := range v.Buses {
-		sections = append(sections, b.heading(v.Seconds), b.broadcastTable(), b.diagnosticTable(), b.transportTable())
+		sections = append(sections, b.heading(v.Duration), b.broadcastTable(), b.diagnosticTable(), b.transportTable())
 	}
 	verdict := verdicts[v.Learnable] + "\n"
 	for _, sentence := range v.Advice {
@@ -49,9 +49,9 @@ func (v *Inventory) heading() string {
 	case v.Start.IsZero():
 		out.WriteString(" without timestamps")
 	case v.Start.Year() < clockSet:
-		fmt.Fprintf(&out, " in %s", duration(v.Seconds))
+		fmt.Fprintf(&out, " in %s", duration(v.Duration))
 	default:
-		fmt.Fprintf(&out, " in %s, from %s UTC", duration(v.Seconds), v.Start.Format(time.DateTime))
+		fmt.Fprintf(&out, " in %s, from %s UTC", duration(v.Duration), v.Start.Format(time.DateTime))
 	}
 	if v.Filtered > 0 {
 		fmt.Fprintf(&out, "\nLeft out by --bus, --id, --from or --to: %s", text.Count(v.Filtered, "frame"))
@@ -135,12 +135,12 @@ func (v *Inventory) referenceTable() string {
 }
 
 func (r reference) span() string {
-	if r.Min == nil {
+	if r.Seen == nil {
 		return fmt.Sprintf("%s, %d changing", text.Count(r.Bytes, "byte"), r.ChangingBytes)
 	}
-	span := rounded(*r.Min, 4)
-	if *r.Max > *r.Min {
-		span += " to " + rounded(*r.Max, 4)
+	span := rounded(r.Seen.Min, 4)
+	if r.Seen.Max > r.Seen.Min {
+		span += " to " + rounded(r.Seen.Max, 4)
 	}
 	if !r.Defined {
 		return span + " raw"
