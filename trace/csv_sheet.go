@@ -20,6 +20,7 @@ type sheet struct {
 	header   table.Row
 	lines    []int32 // of the rows under the header
 	columns  []*column
+	byTitle  map[string][]*column
 	mark     cell.Mark // what the file as a whole proves
 	warnings []string
 }
@@ -57,7 +58,7 @@ func newSheet(rows iter.Seq[table.Row]) (*sheet, error) {
 		return nil, errors.New("found no row of column names with numbers under it: " +
 			"a reference file starts like Time (s),Speed (km/h)")
 	}
-	s := &sheet{header: table.Row{Line: header.Line}}
+	s := &sheet{header: table.Row{Line: header.Line}, byTitle: map[string][]*column{}}
 	if err := s.fill(rows, header, units); err != nil {
 		return nil, err
 	}
@@ -103,14 +104,12 @@ func (s *sheet) fill(rows iter.Seq[table.Row], header, units table.Row) error {
 
 // columnsUnder gives the column for each of a header's titles, and adds those that are new.
 func (s *sheet) columnsUnder(header, units table.Row) ([]*column, error) {
-	unused := map[string][]*column{}
-	for i, title := range s.header.Cells {
-		unused[title] = append(unused[title], s.columns[i])
-	}
 	var columns []*column
+	repeats := map[string]int{}
 	for i, title := range header.Cells {
-		if known := unused[title]; len(known) > 0 {
-			columns, unused[title] = append(columns, known[0]), known[1:]
+		nth := repeats[title]
+		if repeats[title]++; nth < len(s.byTitle[title]) {
+			columns = append(columns, s.byTitle[title][nth])
 			continue
 		}
 		if len(s.columns) == MaxCSVColumns {
@@ -118,7 +117,8 @@ func (s *sheet) columnsUnder(header, units table.Row) ([]*column, error) {
 		}
 		name, unit := splitTitle(strings.TrimLeft(title, "# "))
 		c := &column{name: name, unit: cmp.Or(unit, strings.Trim(units.Cell(i), "()[]-"))}
-		columns, s.columns, s.header.Cells = append(columns, c), append(s.columns, c), append(s.header.Cells, title)
+		columns, s.byTitle[title] = append(columns, c), append(s.byTitle[title], c)
+		s.columns, s.header.Cells = append(s.columns, c), append(s.header.Cells, title)
 	}
 	return columns, nil
 }
