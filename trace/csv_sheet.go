@@ -139,10 +139,10 @@ func findHeader(all iter.Seq[table.Row]) (header, units table.Row, found bool) {
 		if len(row.Cells) < 2 || !isHeading(row) {
 			continue
 		}
-		// Under the names may come the units, and under those a row as wide, such as the sensors.
+		// Under the names may come the units, and under those the sensors. A title above both is narrower.
 		below := rows[i+1 : min(i+4, len(rows))]
 		gap := slices.IndexFunc(below, func(r table.Row) bool { return !isHeading(r) })
-		if gap < 0 || gap == 2 && len(below[1].Cells) != len(row.Cells) {
+		if gap < 0 || gap == 2 && len(below[0].Cells) > len(row.Cells) {
 			continue
 		}
 		rank := len(row.Cells)

@@ -35,7 +35,7 @@ func TestCSVReadsAlike(t *testing.T) {
 		"blanks":              "Time Speed (km/h) Brake\n1 12.5 0\n1.5 1300 1\n2 n/a 1\n",
 		"titles":              "Track day\nDriver,Someone\nTime,12:00:00\nRate,10\n\nTime,Speed (km/h),Brake\n1,12.5,0\n\n1.5,1300,1\n2,,1\n,,\n",
 		"a row of units":      "Time,Speed,Brake\ns,km/h,\n1,12.5,0\n1.5,1300,1\n2,,1\n",
-		"units and sensors":   "Format,3\ntimestamp,Speed,Brake\nunix time,km/h,-\n,gps,pedal\n1740830401,12.5,0\n1740830401.5,1300,1\n1740830402,,1\n",
+		"units and sensors":   "Format,3\ntimestamp,Speed,Brake\nunix time,km/h,-\n,gps,\n1740830401,12.5,0\n1740830401.5,1300,1\n1740830402,,1\n",
 		"header again":        "Time,Speed (km/h),Brake\n1,12.5,0\nTime,Speed (km/h),Brake\n1.5,1300,1\n2,,1\n",
 		"other columns later": "Time,Speed (km/h),Brake\n1,12.5,0\nTime,Brake,Note,Speed (km/h)\n1.5,1,,1300\nTime,Brake\n2,1\n",
 		"newest first":        "Speed (km/h),Brake,Time\n,1,2\n1300,1,1.5\n12.5,0,1\n",
