@@ -39,6 +39,8 @@ func (s *subject) checkReference(signal *dbc.Signal, frames *trace.Trace) {
 	switch {
 	case c.compared < fewestReplies:
 		s.add(Reference, Unchecked, signal, tally{}, "only %s of %s can be compared", text.Count(c.compared, "value"), r.Key)
+	case c.wrong.count == 0 && !slices.ContainsFunc(series.Values, func(value float64) bool { return value != 0 }):
+		s.add(Reference, Unchecked, signal, tally{}, "%s stays at 0, where any scale agrees", r.Key)
 	case c.wrong.count < fewestReplies || float64(c.wrong.count) <= outlierShare*float64(c.compared):
 		s.add(Reference, Passed, signal, tally{}, "agrees with %d of %s of %s", c.compared-c.wrong.count, text.Count(c.compared, "value"), r.Key)
 	case signal.Edited && isOtherUnit(signal.Unit, r.Unit):

@@ -112,6 +112,16 @@ func (s *scene) ignore(patterns ...string) {
 	}
 }
 
+func TestAParkedCarProvesNoScale(t *testing.T) {
+	s := newScene()
+	s.drop(func(_ can.Frame, seconds float64) bool { return seconds > 4 })
+	report := s.verify(t)
+	at := slices.IndexFunc(report, func(r verify.Result) bool { return r.Check == verify.Reference && r.Signal == "VehicleSpeed" })
+	if r := report[at]; r.Status != verify.Unchecked || !strings.Contains(r.Detail, "stays at 0") {
+		t.Errorf("%s: %v", r.Status, r)
+	}
+}
+
 func TestVerdicts(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, test := range []struct {
