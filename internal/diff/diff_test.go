@@ -89,6 +89,17 @@ func TestAGearIsAValueWhoseBitsTheBaselineHasSeen(t *testing.T) {
 		"100 5|2@0+ 3 new value, in 40% of frames")
 }
 
+func TestBitsThatLieApartAreOneFindingOnlyIfTheyMoveTogether(t *testing.T) {
+	const bits = 0b100011
+	together, apart := comparison{allSeen: histogram{0: 1, bits: 1}}, comparison{allSeen: histogram{0: 1, 0b11: 1, bits: 1}}
+	if got := together.separate(bits, 0); !slices.Equal(got, []uint64{bits}) {
+		t.Errorf("a state is parted into %b", got)
+	}
+	if got := apart.separate(bits, 0); !slices.Equal(got, []uint64{0b11, 0b100000}) {
+		t.Errorf("two flags are parted into %b", got)
+	}
+}
+
 func TestNewIDsAndLengths(t *testing.T) {
 	want(t, summaries(t, record("", 10, always(0), always(0)), record("", 10, always(0), always(0, 0), during(nil, []byte{7}))),
 		"101 - - new length of 2 bytes", "102 - - new ID")

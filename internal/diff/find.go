@@ -96,7 +96,7 @@ type comparison struct {
 	allSeen histogram
 }
 
-// compare gives at most one finding: the signal's new bits or, if it has none, its new values.
+// compare gives the signal's new bits or, if it has none, its new values.
 func (m *message) compare(signal *dbc.Signal, combined bool) []Finding {
 	c := comparison{message: m, signal: signal, before: m.baseline().seriesOf(signal)}
 	c.usual, c.allSeen = histogram{}.add(c.before, every), histogram{}.add(c.before, every)
@@ -114,7 +114,11 @@ func (m *message) compare(signal *dbc.Signal, combined bool) []Finding {
 		fresh &= s.differingFrom(rest)
 	}
 	if fresh != 0 && !combined {
-		return []Finding{c.describe(NewBits, fresh, func(raw uint64) bool { return (raw^rest)&fresh != 0 })}
+		var found []Finding
+		for _, mask := range c.separate(fresh, rest) {
+			found = append(found, c.describe(NewBits, mask, func(raw uint64) bool { return (raw^rest)&mask != 0 }))
+		}
+		return found
 	}
 	if values := c.newValues(); len(values) > 0 {
 		f := c.describe(NewValue, signal.Field.Mask(), func(raw uint64) bool { return values[raw] > 0 })
@@ -124,6 +128,27 @@ func (m *message) compare(signal *dbc.Signal, combined bool) []Finding {
 		return []Finding{f}
 	}
 	return nil
+}
+
+// separate parts new bits that lie apart and leave their rest at different times:
+// flags that a short recording has made one signal of.
+func (c *comparison) separate(fresh, rest uint64) (masks []uint64) {
+	if c.isNumber() {
+		return []uint64{fresh}
+	}
+	values := slices.Collect(maps.Keys(c.allSeen))
+	for fresh != 0 {
+		run := fresh &^ (fresh + fresh&-fresh) // the lowest run of ones
+		fresh &^= run
+		last := len(masks) - 1
+		differ := func(raw uint64) bool { return ((raw^rest)&run == 0) != ((raw^rest)&masks[last] == 0) }
+		if last < 0 || slices.ContainsFunc(values, differ) {
+			masks = append(masks, run)
+		} else {
+			masks[last] |= run
+		}
+	}
+	return masks
 }
 
 // newValues gives a state's values that are in every action and not in the baseline.
