@@ -100,6 +100,7 @@ func smallResult(t testing.TB) *analysis.Result {
 	absent := &analysis.Message{Model: &dbc.Message{ID: 0x300, Name: "Absent", Length: 8}}
 
 	result := resultOf(engine, paged, absent, known)
+	result.Summary = analysis.Summary{Bits: 120, UsedBits: 64, MatchedBits: 16, IntegrityBits: 12}
 	polled := &trace.Reference{Key: "7E8:01:0D", Name: "Vehicle speed", Unit: "km/h"}
 	for second := range smallDuration + 1 {
 		polled.Times, polled.Values = append(polled.Times, float64(second)), append(polled.Values, float64(second))

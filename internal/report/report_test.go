@@ -39,6 +39,7 @@ func TestPage(t *testing.T) {
 func testOverview(p tab) {
 	p.expectText(".learned", "1 signal named", "1 checksum formula", "Vehicle speed", "0 to 100 km/h")
 	p.expectText(".unlearned", "3 signals of unknown meaning", "no bit left open follows it")
+	p.expectText(".shares", "40.0%\nunknown", "counters and checksums explain\n10.0%")
 	p.expectText(".next", "Drive in reverse.")
 }
 

@@ -28,13 +28,13 @@ function overview(drive, plots) {
 function bitSummary(summary) {
   const swatch = (name) => el("span.bar", el(`span.${name}`));
   const share = (bits) => el("b", percent(bits, summary.bits));
-  const explained = (name, label, bits) => bits && el("span.part", swatch(name), `${label} explain`, share(bits));
+  const explained = [["integrity", "counters and checksums", summary.integrity_bits], ["given", "known signals", summary.known_bits]]
+    .filter(([, , bits]) => bits).map(([name, label, bits]) => [swatch(name), `${label} explain`, share(bits)]);
   return el("section.card.shares", { "aria-label": "Bits" },
     bitBar(summary),
     el("ul.legend",
       el("li", swatch("matched"), share(summary.matched_bits), "matched"),
-      el("li", swatch("open"), share(summary.unknown_bits), "unknown",
-        explained("integrity", "counters and checksums", summary.integrity_bits), explained("given", "known signals", summary.known_bits)),
+      el("li", swatch("open"), share(summary.unknown_bits), "unknown", explained.length && el("span.part", explained)),
       el("li", swatch("constant"), share(summary.constant_bits), "constant"),
       el("li.score", `of ${count(summary.bits, "bit")} · packing score`, el("b", summary.packing_score.toFixed(3)))));
 }
