@@ -124,18 +124,18 @@ func (d *destination) makeFolder() error {
 // write writes all the files or none. None may replace an input, such as definitions called drive.json.
 func (d *destination) write(files []atomicfile.File, inputs []string) error {
 	for _, file := range files {
-		target, err := os.Stat(file.Path)
-		if err != nil {
-			continue
-		}
-		for _, input := range inputs {
-			if source, err := os.Stat(input); err == nil && os.SameFile(source, target) {
-				return usageErrorf("the output %s would replace an input: write elsewhere with -o or --name", file.Path)
-			}
+		if slices.ContainsFunc(inputs, func(input string) bool { return isSameFile(input, file.Path) }) {
+			return usageErrorf("the output %s would replace an input: write elsewhere with -o or --name", file.Path)
 		}
 	}
 	if err := d.makeFolder(); err != nil {
 		return err
 	}
 	return atomicfile.Write(files...)
+}
+
+func isSameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }

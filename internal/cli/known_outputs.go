@@ -25,21 +25,16 @@ func (k *knownInput) outputs(result *analysis.Result, paths []string, spare func
 	out := &dbcOutputs{}
 	for i, bus := range result.Buses {
 		if len(k.byBus[i]) == 0 {
-			if err := cmp.Or(spare(paths[i]), out.add(paths[i], bus.DBC.Write)); err != nil {
+			if err := cmp.Or(k.spareGiven(paths[i]), spare(paths[i]), out.add(paths[i], bus.DBC.Write)); err != nil {
 				return nil, err
 			}
 		}
-		path, copies := paths[i], 1
-		for _, f := range k.byBus[i] {
-			var err error
-			if f.inPlace {
-				err = f.replace(out)
-			} else {
-				err = cmp.Or(f.copyTo(path, spare), out.add(path, f.file.WriteCopy))
-				copies++
-				path = fmt.Sprintf("%s.%d.dbc", strings.TrimSuffix(paths[i], ".dbc"), copies)
+		for n, f := range k.byBus[i] {
+			path := paths[i]
+			if n > 0 {
+				path = fmt.Sprintf("%s.%d.dbc", strings.TrimSuffix(path, ".dbc"), n+1)
 			}
-			if err != nil {
+			if err := k.addOutputs(out, f, path, spare); err != nil {
 				return nil, err
 			}
 		}
@@ -67,20 +62,30 @@ func (o *dbcOutputs) addModel(write func(io.Writer) error) ([]byte, error) {
 	return content.Bytes(), nil
 }
 
-// copyTo checks the path for the revised copy. An earlier copy that nobody has touched may go.
-func (f *knownFile) copyTo(path string, spare func(...string) error) error {
-	f.written = path
-	target, err := os.Stat(path)
-	if err != nil {
-		return spare(path)
+func (k *knownInput) addOutputs(out *dbcOutputs, f *knownFile, copyPath string, spare func(...string) error) error {
+	if f.inPlace {
+		return f.replace(out)
 	}
-	if source, err := os.Stat(f.path); err == nil && os.SameFile(source, target) {
-		return usageErrorf("the output %s is the file given to --known: use --update to change it in place, or write elsewhere with -o", path)
+	// An earlier copy that nobody has touched may go.
+	if earlier, _, err := dbc.ReadFile(copyPath); err == nil && earlier.Sealed() {
+		spare = func(...string) error { return nil }
 	}
-	if earlier, _, err := dbc.ReadFile(path); err == nil && earlier.Sealed() {
-		return nil
+	f.written = copyPath
+	return cmp.Or(k.spareGiven(copyPath), spare(copyPath), out.add(copyPath, f.file.WriteCopy))
+}
+
+// spareGiven refuses to write another DBC over one of the given files.
+func (k *knownInput) spareGiven(path string) error {
+	for _, f := range k.files {
+		switch {
+		case !isSameFile(f.path, path):
+		case f.inPlace:
+			return usageErrorf("another DBC would be written over %s, which is being updated: write elsewhere with -o or --name", path)
+		default:
+			return usageErrorf("the output %s is the file given to --known: use --update to change it in place, or write elsewhere with -o", path)
+		}
 	}
-	return spare(path)
+	return nil
 }
 
 // replace adds the backup and the new file, unless nothing has changed. No backup is ever overwritten.
