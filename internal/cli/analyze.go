@@ -105,6 +105,9 @@ func (a *analyzer) prepare(c *console, captures []string) error {
 	if method := a.options.Method; method != analysis.Full && method != analysis.Paper {
 		return usageErrorf("--method takes %s or %s, not %q", analysis.Full, analysis.Paper, method)
 	}
+	if a.options.Method == analysis.Paper && len(a.known.update) > 0 {
+		return usageErrorf("--method paper calls every fit a match, so --update would put those in place of better guesses: use --known")
+	}
 	if alpha := a.options.Alpha; !(alpha > 0 && alpha <= 1) {
 		return usageErrorf("--alpha is an R²: above 0 and at most 1, not %v", alpha)
 	}

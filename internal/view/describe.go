@@ -30,7 +30,7 @@ func Describe(a Analysis) *Document {
 	result := a.Result
 	fields := fieldNames(lua.Fields(each(result.Buses, func(b *analysis.Bus) *dbc.File { return b.DBC })))
 	doc := &Document{
-		FormatVersion: FormatVersion,
+		FormatVersion: formatVersion,
 		Name:          a.Name,
 		Method:        string(result.Method),
 		Alpha:         a.Alpha,
@@ -145,7 +145,7 @@ func knownBits(m *analysis.Message) int {
 func (fields fieldNames) describeSignal(id can.ID, s *analysis.Signal) Signal {
 	model := s.Model
 	out := Signal{
-		Name: model.Name, Kind: cmp.Or(string(model.Kind), KindKnown), Known: s.Known,
+		Name: model.Name, Kind: cmp.Or(string(model.Kind), kindKnown), Known: s.Known,
 		Coding: describeCoding(model.Field, model.Scale, model.Offset),
 		Unit:   model.Unit, Range: Range{finite(model.Min), finite(model.Max)},
 		Boundaries: string(s.Boundaries), Comment: model.Comment, Doubts: s.Doubts,

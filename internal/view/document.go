@@ -1,8 +1,8 @@
 // Package view shows the result of an analysis: whole as JSON, and in short on a terminal.
 package view
 
-// FormatVersion rises when a key of the JSON goes away or changes its meaning.
-const FormatVersion = 1
+// formatVersion rises when a key of the JSON goes away or changes its meaning.
+const formatVersion = 1
 
 // Document is a result as plain data. Every view is made from it, so they cannot disagree.
 // docs/analyze.md describes its JSON.
@@ -114,8 +114,8 @@ type Message struct {
 	Signals []Signal `json:"signals"`
 }
 
-// KindKnown is the kind of a signal that a person wrote and gave no kind.
-const KindKnown = "known"
+// kindKnown is the kind of a signal that a person wrote and gave no kind.
+const kindKnown = "known"
 
 // Signal is one value in a message, with its evidence.
 type Signal struct {

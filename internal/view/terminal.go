@@ -112,7 +112,7 @@ func (d *Document) meaning(s *Signal) string {
 }
 
 var kindOrder = []dbc.Kind{
-	dbc.KindMatch, dbc.KindRelated, KindKnown, dbc.KindCounter, dbc.KindChecksum, dbc.KindMultiplexer, dbc.KindUnknown,
+	dbc.KindMatch, dbc.KindRelated, kindKnown, dbc.KindCounter, dbc.KindChecksum, dbc.KindMultiplexer, dbc.KindUnknown,
 }
 
 func (d *Document) figures() string {
