@@ -58,9 +58,12 @@ func (r rhythm) cycle(times []float64) (seconds float64, periodic bool) {
 	}
 	slices.Sort(intervals)
 	median := intervals[len(intervals)/2]
-	var sum, single, fitting float64
+	var sum, single, fitting, still float64
 	for _, interval := range intervals {
 		cycles := min(max(math.Round(interval/median), 1), r.cycles)
+		if interval == 0 {
+			still++
+		}
 		if median > 0 && math.Abs(interval-cycles*median) <= r.spread*median {
 			fitting++
 			if cycles == 1 {
@@ -69,7 +72,9 @@ func (r rhythm) cycle(times []float64) (seconds float64, periodic bool) {
 			}
 		}
 	}
-	return sum / single, fitting >= periodicShare*float64(len(intervals))
+	// A clock that stands still over a whole batch shows its own ticks, not the cycle.
+	coarse := r.frames > 1 && still > 0
+	return sum / single, !coarse && fitting >= periodicShare*float64(len(intervals))
 }
 
 func roundCycle(milliseconds float64) float64 {

@@ -20,6 +20,7 @@ func TestCycleTime(t *testing.T) {
 		"a third is dropped": {func() float64 { return 0.02 * float64(1+random.IntN(3)/2*(1+random.IntN(2))) }, 1e-6, 20},
 		"stamped in batches": {func() float64 { return 0.005 }, 0.008, 5},
 		"sent at random":     {func() float64 { return random.ExpFloat64() }, 1e-6, 0},
+		"whole seconds":      {func() float64 { return 0.1 }, 1, 0},
 		"a stopped clock":    {func() float64 { return 0 }, 1, 0},
 	} {
 		frames, now := trace.New(1, 0), 0.0
