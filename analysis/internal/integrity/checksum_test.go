@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -176,6 +177,22 @@ func TestABusyMessageProvesAQuietOnesChecksum(t *testing.T) {
 		if len(found[0].Checksums) != 1 || len(found[1].Checksums) != 1 ||
 			found[0].Checksums[0].Field != found[1].Checksums[0].Field || wrongIn(quiet, found[0].Checksums[0]) > 0 {
 			t.Errorf("%s: found %v", name, found)
+		}
+	}
+}
+
+func TestAFewFramesTellAChecksumFromNoisyNumbers(t *testing.T) {
+	for seed := range *layouts {
+		r := seeded(seed)
+		found := findIn(series(8, 40, func(i int, data []byte) {
+			for at := 0; at < 6; at += 2 {
+				data[at], data[at+1] = 0x6F, byte(128+20*r.NormFloat64())
+			}
+			data[7] = byte(55 * i)
+			data[6] = ^(data[1] + data[3] + data[5] + data[7])
+		}))
+		if len(found.Checksums) != 1 || found.Checksums[0].Field != (can.Field{Start: 55, Length: 8}) {
+			t.Errorf("seed %d: found %v", seed, found.Checksums)
 		}
 	}
 }

@@ -2,7 +2,6 @@ package integrity
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/can"
@@ -64,7 +63,8 @@ func (s *sample) ranked(readings []reading) []reading {
 			best = append(best, r)
 		}
 	}
-	slices.SortStableFunc(best, func(a, b reading) int { return cmp.Compare(score(b), score(a)) })
+	calm := s.calmness(best)
+	slices.SortStableFunc(best, func(a, b reading) int { return cmp.Compare(score(b)-calm[b.field], score(a)-calm[a.field]) })
 	return best
 }
 
@@ -96,86 +96,4 @@ func (r reading) freedom() int {
 		return 3
 	}
 	return 1
-}
-
-// likeness is the bits of surprise that a field's place and manner are worth, for a checksum.
-func (m *message) likeness(f can.Field) (bonus float64) {
-	first, end := f.Bytes()
-	for _, sign := range []struct {
-		shown bool
-		worth float64
-	}{
-		{m.overflows(f) && !m.holdsBestCounter(f), 1},
-		{m.holdsBestCounter(f), -0.5},
-		{isAligned(f), 0.3},
-		{end == m.Length, 0.2},
-		{first == 0 && end < m.Length, 0.1},
-		{!m.movesAtTop(f), -0.05}, // a narrower field would do
-	} {
-		if sign.shown {
-			bonus += sign.worth
-		}
-	}
-	return bonus
-}
-
-// movesAtTop reports whether any of a field's four highest bits moves.
-func (m *message) movesAtTop(f can.Field) bool { return f.Raw(m.moving)>>max(f.Length-4, 0) != 0 }
-
-// overflows reports whether a field jumps over half its range, and mostly
-// without a carry into the bit above it in either byte order. A number does not.
-func (m *message) overflows(f can.Field) bool {
-	column, carries := m.Column(f), 0
-	const beyondChance = 1.5
-	var all, wrapped []int
-	for i := range spread(m.Len()-1, carefulSteps) {
-		all = append(all, i+1)
-		if a, b := column.Raw(i), column.Raw(i+1); max(a, b)-min(a, b) > f.Mask()/2 {
-			wrapped = append(wrapped, i+1)
-		}
-	}
-	for _, order := range []can.ByteOrder{can.Motorola, can.Intel} {
-		if longer, ok := m.oneBitLonger(f, order, nil); ok {
-			above := can.Field{Start: longer.Bit(f.Length), Length: 1}
-			// A bit that flips all the time meets wraps by chance.
-			chance := share(m.lowFlips(above, all), len(all)) * float64(len(wrapped))
-			if together := m.lowFlips(above, wrapped); float64(together) > beyondChance*chance {
-				carries = max(carries, together)
-			}
-		}
-	}
-	return 2*carries < len(wrapped)
-}
-
-// holdsBestCounter reports whether a field overlaps the counter that holds best, if that counts up.
-func (m *message) holdsBestCounter(f can.Field) bool {
-	best := 0
-	for _, c := range m.counters {
-		best = max(best, c.Held)
-	}
-	return slices.ContainsFunc(m.counters, func(c Counter) bool {
-		return c.Held == best && signedStep(c.Rule) > 0 && c.Field.Overlaps(f)
-	})
-}
-
-// surprise is the entropy, in bits, of a field's change from one frame to the
-// next, taken byte by byte on about count frames.
-func (m *message) surprise(f can.Field, operation checksum.Operation, count int) (entropy float64) {
-	var counts [checksum.MaxWidth / 8][256]uint16
-	column, used, total := m.Column(f), counts[:(f.Length+7)/8], 0
-	for i := range spread(m.Len()-1, count) {
-		change := difference(operation, column.Raw(i+1), column.Raw(i), f.Length)
-		for b := range used {
-			used[b][byte(change>>(8*b))]++
-		}
-		total++
-	}
-	for b := range used {
-		for _, n := range &used[b] {
-			if p := share(int(n), total); n > 0 {
-				entropy -= p * math.Log2(p)
-			}
-		}
-	}
-	return entropy
 }

@@ -69,7 +69,7 @@ func (m *message) findCounters() []Counter {
 			counters = append(counters, m.checkCounter(c, sample.period))
 		}
 	}
-	counters = slices.DeleteFunc(counters, func(c Counter) bool { return m.measures(c, sample.period) })
+	counters = slices.DeleteFunc(counters, func(c Counter) bool { return m.measures(c, sample) })
 	slices.SortFunc(counters, func(a, b Counter) int { return cmp.Compare(a.Field.Start, b.Field.Start) })
 	return counters
 }

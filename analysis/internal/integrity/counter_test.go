@@ -121,3 +121,25 @@ func TestDistanceAndTimeAreNoCounters(t *testing.T) {
 		t.Errorf("found %v", found.Counters)
 	}
 }
+
+func TestPartsOfANumberAreNoCounters(t *testing.T) {
+	for name, c := range map[string]struct {
+		frames int
+		number func(i float64) float64
+	}{
+		"a short ramp":                      {40, func(i float64) float64 { return 70 + i }},
+		"the top of a steady wheel's count": {400, func(i float64) float64 { return math.Mod(32.7*i+40*math.Sin(i/30), 256) }},
+	} {
+		wantNothing(t, name, series(1, c.frames, func(i int, data []byte) { data[0] = byte(c.number(float64(i))) }))
+	}
+}
+
+func TestAClocksSecondsAreNoCounter(t *testing.T) {
+	for _, frames := range []int{30, 50, 70, 400} {
+		recorded := trace.New(1, 1)
+		for i := range frames {
+			recorded.Append(float64(i), []byte{byte((i + 17) % 60)})
+		}
+		wantNothing(t, "seconds", recorded)
+	}
+}

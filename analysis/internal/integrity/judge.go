@@ -42,13 +42,16 @@ func (s *sample) measure(r reading) (reading, bool) {
 // proves reports whether a reading, with that many weights fitted, holds by
 // more than chance, and for no other reason than being a checksum.
 func (v *view) proves(r reading, fitted int) bool {
-	if v.evidence(r, fitted) < leastEvidence || v.copiesBits(r.field) || v.copiesNumber(r.field) {
+	if v.evidence(r, fitted) < leastEvidence || !v.changesAtLeast(r.field, leastEvidence/r.field.Length) {
+		return false // a field that stands still is easy to predict
+	}
+	if v.copiesBits(r.field) || v.copiesNumber(r.field) {
 		return false
 	}
 	counterBits := v.counterInputs(r)
 	otherBits := r.inputs.count() - counterBits
 	switch {
-	case counterBits > 0 && !v.isRestless(r.field):
+	case (counterBits > 0 || r.hasFreeWeights()) && !v.followsInputs(r):
 		return false // it is an input, and the checksum is elsewhere
 	case v.isTheCounter(r.field):
 		return false
@@ -86,6 +89,16 @@ func (v *view) evidence(r reading, fitted int) int {
 	return (len(distinct) - groups - fitted - 2*missed) * width
 }
 
+func (m *message) changesAtLeast(field can.Field, times int) bool {
+	column := m.Column(field)
+	for i := 1; i < m.Len() && times > 0; i++ {
+		if column.Raw(i) != column.Raw(i-1) {
+			times--
+		}
+	}
+	return times <= 0
+}
+
 func (m *message) counterInputs(r reading) (n int) {
 	for _, c := range m.counters {
 		if !c.Field.Overlaps(r.field) {
@@ -101,12 +114,18 @@ func (m *message) isTheCounter(field can.Field) bool {
 	return at >= 0 && !slices.ContainsFunc(m.counters, func(c Counter) bool { return c.Field != field && c.Held >= m.counters[at].Held })
 }
 
-// isRestless reports whether a field changes with most frames, as one that takes in a counter does.
-func (m *message) isRestless(field can.Field) bool {
-	column, balance := m.Column(field), 0
-	for i := range spread(m.Len()-1, quickSteps) {
-		if balance++; column.Raw(i) == column.Raw(i+1) {
-			balance -= 3
+// followsInputs reports whether a reading's field changes in two of three frames in which its inputs do.
+func (m *message) followsInputs(r reading) bool {
+	column, balance := m.Column(r.field), 0
+	for i := range spread(m.Len()-1, carefulSteps) {
+		var changed uint64
+		for w, words := range m.Words {
+			changed |= (words[i] ^ words[i+1]) & wordOf(r.inputs, w)
+		}
+		if column.Raw(i) != column.Raw(i+1) {
+			balance++
+		} else if changed != 0 {
+			balance -= 2
 		}
 	}
 	return balance > 0

@@ -11,6 +11,8 @@ const (
 	outlierSigmas, outlierSpan = 6, 0.05
 	// fitRounds is how often a line and its outliers or weights are revised in turn.
 	fitRounds = 2
+	// manyLevels is as many distinct values as any test asks for.
+	manyLevels = 5
 )
 
 // fit is how well a line takes a field to its reference, outliers aside.
@@ -19,7 +21,8 @@ type fit struct {
 	r2                float64
 	samples, outliers int
 	span              float64 // of the reference's values
-	levels            int     // the field's distinct values, counted up to three
+	// levels and referenceLevels count the field's and the reference's distinct values, up to manyLevels.
+	levels, referenceLevels int
 	// miss is the mean error that neither rounding nor jitter explains.
 	miss float64
 	// sameSteps tells that the reference takes the field's very steps, however coarse they are.
@@ -45,7 +48,7 @@ func (p *pairing) fit() (fit, bool) {
 	if f.r2 == 0 {
 		return fit{}, false
 	}
-	f.span, f.levels = p.spread()
+	f.span, f.levels, f.referenceLevels = p.spread()
 	if f.r2 >= exactR2 {
 		f.line = p.sharpen(f.line, f.span)
 	}
@@ -145,19 +148,21 @@ func (p *pairing) meanMiss(l line, slack float64) float64 {
 	return sum / n
 }
 
-func (p *pairing) spread() (span float64, levels int) {
+func (p *pairing) spread() (span float64, fieldLevels, referenceLevels int) {
 	low, high := math.Inf(1), math.Inf(-1)
-	seen := make([]float64, 0, 3)
-	for _, pt := range p.points {
-		if pt.outlier {
-			continue
+	xs, ys := make([]float64, 0, manyLevels), make([]float64, 0, manyLevels)
+	add := func(seen []float64, v float64) []float64 {
+		if len(seen) < manyLevels && !slices.Contains(seen, v) {
+			return append(seen, v)
 		}
-		low, high = min(low, pt.y), max(high, pt.y)
-		if len(seen) < cap(seen) && !slices.Contains(seen, pt.x) {
-			seen = append(seen, pt.x)
+		return seen
+	}
+	for _, pt := range p.points {
+		if !pt.outlier {
+			low, high, xs, ys = min(low, pt.y), max(high, pt.y), add(xs, pt.x), add(ys, pt.y)
 		}
 	}
-	return high - low, len(seen)
+	return high - low, len(xs), len(ys)
 }
 
 // sharpen refits a line with more trust in the samples around which the field

@@ -7,6 +7,8 @@ const (
 	// rounding step plus exactSpan of its range. Jitter and rounding alone can
 	// cost an exact field its R² down to exactR2.
 	exactStep, exactSpan, exactR2 = 0.02, 0.0005, 0.8
+	// flawShare is the share of that tolerance which the error of a fitted line can explain.
+	flawShare = 0.05
 	// A field from another sensor is close if it has closeR2 but for rounding,
 	// or noisyR2 with another instrument, and if its lasting errors are below
 	// closeBias of the reference's variance.
@@ -20,6 +22,9 @@ const (
 	// levelCredit for each step of the reference, and mostCredit in all. An
 	// exact one earns at least exactCredit.
 	creditFactor, levelCredit, mostCredit, exactCredit = 1.5, 2, 7, 3
+	// replyAge is how old, in seconds, the value in an ECU's reply usually is. A field
+	// that is exact at that lag owes nothing to the search for one, and earns promptCredit.
+	replyAge, promptCredit = 0.04, 2
 )
 
 // link is a measured pair of a field and a reference.
@@ -71,6 +76,7 @@ func (b bar) measure(h hint) *link {
 	if l == nil || l.r2 < b.r2 {
 		return nil
 	}
+	l = p.preferPrompt(l)
 	l.evidence = l.credit()
 	enough := b.evidence - l.evidence
 	if b.thorough {
@@ -87,11 +93,31 @@ func (l *link) credit() float64 {
 		return 0
 	}
 	credit := creditFactor * math.Log(l.target.drift.unexplained/(1-l.r2))
-	credit = min(credit, levelCredit*float64(l.target.levels-1), mostCredit)
-	if l.exact() {
+	credit = min(credit, levelCredit*float64(l.referenceLevels-1), mostCredit)
+	switch {
+	case l.prompt():
+		return max(credit, exactCredit) + promptCredit
+	case l.exact():
 		return max(credit, exactCredit)
 	}
 	return max(credit, 0)
+}
+
+// prompt reports whether every reply is the field's value of a moment before.
+func (l *link) prompt() bool {
+	return l.target.polled() && math.Abs(l.lag-replyAge) <= 2*replyJitter && l.exact() && l.sameSteps && l.outliers == 0
+}
+
+// preferPrompt takes a reply's usual age for the lag if that fits as well: the
+// rounding of a slow value can give a better R² to a lag that is far off.
+func (p *pairing) preferPrompt(l *link) *link {
+	if !l.target.polled() || l.r2 < exactR2 || l.miss > 2*l.tolerance() || l.prompt() {
+		return l
+	}
+	if other := p.linkAt(replyAge); other != nil && other.prompt() && other.miss <= l.miss+flawShare*l.tolerance() {
+		return other
+	}
+	return p.linkAt(l.lag)
 }
 
 // bestNear fits at a lag. The lag with the best R² can lie at one end of the

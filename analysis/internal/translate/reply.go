@@ -103,6 +103,10 @@ func guessFields(reply *trace.Reply) []*guess {
 			}
 		}
 	}
+	if data.Length == 2 && len(byOrder) > 0 {
+		// A match to the top byte alone would pass for the whole reply.
+		fields = slices.DeleteFunc(fields, func(f can.Field) bool { return f.Length == 8 })
+	}
 	var guesses []*guess
 	for _, f := range fields {
 		unusual := f.Length > 8 && (f.Order == can.Intel) != (len(byOrder[can.Intel]) > len(byOrder[can.Motorola]))

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"math"
 	"testing"
 
 	"github.com/actt-pcap/actt-pcap/can"
@@ -77,4 +78,14 @@ func TestADefinedReplyIsNotSearched(t *testing.T) {
 	w.answer("7E8:01:03", 1, slot{field("7|8@0+"), value})
 	w.drive.Replies[0].Defined = true
 	wantNothing(t, w.run().Verdicts)
+}
+
+func TestATwoByteNumberIsNotSplitForAFieldThatHoldsItsTop(t *testing.T) {
+	w := newWorld(1, 100)
+	value := w.wander(0, 9000, 4)
+	w.broadcast("7|8@0+", func(t float64) float64 { return math.Floor(value(t) / 256) })
+	w.answer("7E8:22:1A42", 2, slot{field("7|16@0+"), value})
+	if found := w.run().References; len(found) != 1 || found[0].Key != "7E8:22:1A42" {
+		t.Errorf("got %d references, the first %s", len(found), found[0].Key)
+	}
 }

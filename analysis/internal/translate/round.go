@@ -56,6 +56,10 @@ func roundOffsets(fitted, scale float64) []choice {
 	return offsets
 }
 
+func isRound(size float64) bool {
+	return size == nearestRound(size) || size == nearestPower(size, 1, 2)
+}
+
 // nearestRound is the nearest of 1, 2, 2.5, 4 and 5 times a power of ten.
 func nearestRound(size float64) float64 {
 	best := math.Inf(1)

@@ -19,6 +19,8 @@ const (
 type formula struct {
 	field           can.Field
 	fitted, rounded line
+	// narrow is the rounded line for the link's own field, before it was widened.
+	narrow line
 	// loose tells that a scale a few percent off would fit as well.
 	loose bool
 }
@@ -28,12 +30,14 @@ func newFormula(l *link, taken func(bit int) bool) formula {
 	defer p.release()
 	p.points = slices.DeleteFunc(p.points, func(pt point) bool { return pt.outlier })
 	if l.levels == 2 {
-		return formula{field: l.series.field, fitted: l.line, rounded: switchLine(p.points, l.slope)}
+		rounded := switchLine(p.points, l.slope)
+		return formula{field: l.series.field, fitted: l.line, rounded: rounded, narrow: rounded}
 	}
 	w := widener{l, p.points[0].frame, taken}
 	s := snapper{pairing: p, link: l, layout: w.upward(), spread: p.uncertainty(l.line, l.span)}
+	rounded := s.snap()
 	return w.downward(formula{
-		field: s.layout.field, fitted: s.layout.convert(l.line), rounded: s.snap(),
+		field: s.layout.field, fitted: s.layout.convert(l.line), rounded: rounded, narrow: s.layout.restore(rounded),
 		loose: s.spread.slope > looseScale*math.Abs(l.slope),
 	})
 }

@@ -74,6 +74,9 @@ func newTargets(references []*trace.Reference, all []*series) []*target {
 	return withoutNil(inParallel(references, func(r *trace.Reference) *target { return newTarget(r, recorded) }))
 }
 
+// polled reports whether the values come from an ECU's replies.
+func (t *target) polled() bool { return !t.known && !t.logged }
+
 // isSwitch reports whether the values are 0 and 1.
 func (t *target) isSwitch() bool {
 	return t.levels == 2 && slices.Min(t.values) == 0 && slices.Max(t.values) == 1

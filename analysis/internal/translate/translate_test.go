@@ -198,6 +198,21 @@ func TestTwinsAreToldFromTheQuantity(t *testing.T) {
 	}
 }
 
+func TestTheSourceBeatsTwinsThatAreNearlyExact(t *testing.T) {
+	for seed := range uint64(5) {
+		w := newWorld(seed, 120)
+		speed := w.wander(10, 90, 8)
+		own := w.broadcast("7|16@0+", speed.scaled(100, 0))
+		wheel := w.broadcast("7|16@0+", speed.plus(w.wander(-0.15, 0.15, 2)).scaled(98, 0))
+		estimate := w.broadcast("7|16@0+", speed.plus(w.wander(-0.45, 0.45, 2)).scaled(100, 0))
+		r := w.poll("Vehicle speed", speed, 1)
+		verdicts := w.run().Verdicts
+		wantFormula(t, verdicts[own], "7|16@0+", 0.01, 0)
+		wantKind(t, verdicts[wheel], dbc.KindRelated, r)
+		wantKind(t, verdicts[estimate], dbc.KindRelated, r)
+	}
+}
+
 func TestALoneFieldMustBeClose(t *testing.T) {
 	for stray, kind := range map[float64]dbc.Kind{2: dbc.KindMatch, 15: dbc.KindRelated} {
 		w := newWorld(1, 120)

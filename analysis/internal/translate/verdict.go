@@ -8,13 +8,6 @@ import (
 	"github.com/actt-pcap/actt-pcap/dbc"
 )
 
-const (
-	// A field is only a twin if its errors pass twinFactor times those of the
-	// best field, and more: by an exact field's tolerance, or by twinVariance
-	// of the reference's variance, or by twinOutliers of the samples.
-	twinFactor, twinVariance, twinOutliers = 1.5, 0.01, 0.02
-)
-
 // jury holds all links, the better first, by reference and by candidate.
 type jury struct {
 	ofTarget    map[*target][]*link
@@ -56,32 +49,6 @@ func compareLinks(a, b *link) int {
 		return 2
 	}
 	return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(b.r2, a.r2))
-}
-
-// markTwins compares the copies of one reference with the best of them, which is first.
-func markTwins(links []*link) {
-	for _, l := range links[1:] {
-		if l.copies() && l.isTwinOf(links[0]) {
-			l.better = links[0]
-		}
-	}
-}
-
-func (l *link) isTwinOf(best *link) bool {
-	if l.miss > twinFactor*best.miss+best.tolerance() || float64(l.outliers-best.outliers) > twinOutliers*float64(l.samples) {
-		return true
-	}
-	// A filtered or late twin shows itself at the best one's lag.
-	p := newPairing(l.series, l.target)
-	defer p.release()
-	onTime := p.linkAt(best.lag)
-	if onTime == nil {
-		return true
-	}
-	if l.target.isSwitch() { // its R² is only a matter of how its edges were timed
-		return !onTime.exact()
-	}
-	return 1-onTime.r2 > twinFactor*(1-best.r2)+twinVariance
 }
 
 func (l *link) matches() bool { return l.copies() && l.better == nil }
