@@ -2,16 +2,11 @@ package verify_test
 
 import (
 	"bytes"
-	"encoding/json"
-	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/actt-pcap/actt-pcap/analysis"
-	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/capture"
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/dissector"
@@ -23,32 +18,17 @@ import (
 func TestSecondHalfOfEachRealCar(t *testing.T) {
 	for _, car := range testenv.Corpus(t) {
 		t.Run(filepath.Base(car), func(t *testing.T) {
-			checkHalves(t, filepath.Join(car, "capture.pcap.gz"), trueSources(t, car))
+			checkHalves(t, filepath.Join(car, "capture.pcap.gz"))
 		})
 	}
 }
 
 func TestSecondHalfOfTheSampleDrive(t *testing.T) {
-	checkHalves(t, testenv.Path("testdata/pcaps/drive.pcapng.gz"), nil)
+	checkHalves(t, testenv.Path("testdata/pcaps/drive.pcapng.gz"))
 }
 
-// source tells which message truly carries a polled value.
-type source struct {
-	Reference string
-	Message   can.ID
-}
-
-func trueSources(t *testing.T, car string) []source {
-	content, err := os.ReadFile(filepath.Join(car, "expect.json"))
-	must(t, err)
-	var expect struct{ Translations []source }
-	must(t, json.Unmarshal(content, &expect))
-	return expect.Translations
-}
-
-// checkHalves learns from a capture's first half and verifies its second. The
-// one failure that it takes as real is a match with a value that another message carries.
-func checkHalves(t *testing.T, path string, sources []source) {
+// checkHalves learns from a capture's first half and verifies its second.
+func checkHalves(t *testing.T, path string) {
 	half := time.Duration(readDrive(t, path, capture.Filter{}).Duration / 2 * float64(time.Second))
 	result, err := analysis.Analyze(readDrive(t, path, capture.Filter{To: half}), analysis.Options{})
 	must(t, err)
@@ -59,12 +39,7 @@ func checkHalves(t *testing.T, path string, sources []source) {
 
 	report := verify.Drive(readDrive(t, path, capture.Filter{From: half}), map[string]*dbc.File{file.Bus: file}, verify.Options{})
 	for _, r := range report.With(verify.Failed) {
-		isTwin := func(s source) bool { return s.Message != r.ID && strings.Contains(r.Detail, " "+s.Reference+" ") }
-		if r.Check == verify.Reference && slices.ContainsFunc(sources, isTwin) {
-			t.Logf("a near twin is found out: %v", r)
-		} else {
-			t.Error(r)
-		}
+		t.Error(r)
 	}
 	passed := len(report.With(verify.Passed))
 	if t.Logf("%d passed, %d not checked", passed, len(report.With(verify.Unchecked))); passed < len(file.Messages) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/internal/advice"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -104,7 +105,9 @@ func (o *Outcome) withoutDrifters(targets []*target) []*target {
 	var names []string
 	targets = slices.DeleteFunc(targets, func(t *target) bool {
 		drifts := t.onlyDrifts()
-		if drifts && !t.known && !slices.Contains(countingUnits, t.reference.Unit) {
+		// The drive's own advice names those that hardly changed.
+		moved := advice.Moved(slices.Min(t.values), slices.Max(t.values), t.reference.Resolution)
+		if drifts && moved && !t.known && !slices.Contains(countingUnits, t.reference.Unit) {
 			names = append(names, t.reference.Name)
 		}
 		return drifts
