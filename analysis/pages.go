@@ -12,6 +12,9 @@ import (
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
+// maxKnownPages is for a selector that a person gave. With more, only the bits that no page is known to use are learned.
+const maxKnownPages = 256
+
 // selector is the signal that multiplexes the message, or nil.
 func (d *draft) selector() *dbc.Signal {
 	var counters []can.Field
@@ -80,6 +83,9 @@ func firstOnes(t *trace.Trace) (ones bitset.Set) {
 // addPages moves the bits that depend on the selector into a part for each of its values.
 func (d *draft) addPages(selector *dbc.Signal) {
 	pages := mux.Pages(d.Trace, selector.Field)
+	if len(pages) > maxKnownPages {
+		return
+	}
 	paged := mux.Paged(d.Trace, selector.Field, d.free, d.habit.Order)
 	d.parts[0].Free = d.free.Without(paged)
 	// Bits that are known on one page are open on the others.
