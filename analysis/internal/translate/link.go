@@ -171,7 +171,11 @@ func (l *link) comparable() bool {
 }
 
 // alike reports whether the field has the reference's values: exactly, or as another sensor would.
+// A known signal is itself a broadcast, and so a better fit than any twin: only a true copy will do.
 func (l *link) alike() bool {
+	if l.target.known {
+		return l.exact() && l.miss <= flawShare*l.tolerance() && l.outliers == 0 && math.Abs(l.lag) <= 2*replyJitter
+	}
 	near := l.r2 >= noisyR2 && (l.target.logged || l.r2 >= closeR2-l.target.roundingShare())
 	return l.exact() || near && l.comparable() && l.bias <= closeBias
 }

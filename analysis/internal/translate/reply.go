@@ -151,7 +151,8 @@ func byteSteps(data *trace.Trace, changing, jumping int) (changes, jumps int) {
 // if it stays just below zero.
 func wholeReply(data *trace.Trace, f can.Field) can.Field {
 	first, end := f.Bytes()
-	if f.Signed || f.Order != can.Motorola || end != data.Length || end > replyFieldBytes {
+	// The low byte of a number that leaps about can look signed.
+	if f.Signed && (first != 1 || end != 2) || f.Order != can.Motorola || end != data.Length || end > replyFieldBytes {
 		return f
 	}
 	payload := data.Payload(0, nil)

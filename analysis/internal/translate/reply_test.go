@@ -89,3 +89,12 @@ func TestATwoByteNumberIsNotSplitForAFieldThatHoldsItsTop(t *testing.T) {
 		t.Errorf("got %d references, the first %s", len(found), found[0].Key)
 	}
 }
+
+func TestALeapingNumberBelow256FillsItsTwoByteReply(t *testing.T) {
+	w := newWorld(1, 100)
+	pedal := w.wander(0, 1, 2).above(0.5).scaled(220, 0).plus(w.wander(0, 30, 3))
+	w.answer("7E8:22:1A42", 2, slot{field("7|16@0+"), pedal})
+	if r := w.run().References[0]; r.Field != field("7|16@0+") {
+		t.Errorf("got %v", r.Field)
+	}
+}

@@ -268,6 +268,17 @@ func TestKnownSignalsServeButDiagnosticsComeFirst(t *testing.T) {
 	}
 }
 
+func TestOnlyATrueCopyMatchesAKnownSignal(t *testing.T) {
+	w := newWorld(1, 60)
+	speed := w.wander(0, 100, 4)
+	w.broadcast("7|16@0+", speed.plus(w.wander(-1, 1, 2)).scaled(100, 100))
+	w.broadcast("7|16@0+", speed.delayed(0.3).scaled(100, 0))
+	known := w.know("speed", speed)
+	for _, v := range w.run().Verdicts {
+		wantKind(t, v, dbc.KindRelated, known)
+	}
+}
+
 func TestRareEventsOfALongDriveAreKept(t *testing.T) {
 	w := newWorld(1, 3600)
 	pulses := quantity(func(t float64) float64 { return max(1.5-math.Abs(math.Mod(t*t/3600+200, 700)-350)*1800/(t+900), 0) })
