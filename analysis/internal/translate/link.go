@@ -109,9 +109,9 @@ func (l *link) prompt() bool {
 }
 
 // preferPrompt takes a reply's usual age for the lag if that fits as well: the
-// rounding of a slow value can give a better R² to a lag that is far off.
+// rounding of a slow value, or lost frames, can give a better R² to a lag that is far off.
 func (p *pairing) preferPrompt(l *link) *link {
-	if !l.target.polled() || l.r2 < exactR2 || l.miss > 2*l.tolerance() || l.prompt() {
+	if !l.target.polled() || l.r2 < exactR2 || l.r2 < noisyR2 && l.miss > 2*l.tolerance() || l.prompt() {
 		return l
 	}
 	if other := p.linkAt(replyAge); other != nil && other.prompt() && other.miss <= l.miss+flawShare*l.tolerance() {

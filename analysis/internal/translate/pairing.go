@@ -125,6 +125,9 @@ func (p *pairing) align(lag float64) {
 		}
 		pt := point{time: time, frame: frame, y: t.values[i], x: x, low: x, high: x}
 		first, last := max(s.seek(at-window, frame), 0), s.seek(at+window, frame)
+		if s.lostAfter(last) { // the value had moved on towards the next that was recorded
+			last++
+		}
 		for f := first; f <= last; f += 1 + (last-first)/surveyFrames {
 			if v := s.value(f); v < pt.low {
 				pt.low = v

@@ -59,6 +59,12 @@ func (l timeline) holds(frame int, t float64) bool {
 	return age <= staleSeconds || age <= stalePeriods*l.period
 }
 
+// lostAfter reports whether the recording lacks some frames between this one and the next.
+func (l timeline) lostAfter(frame int) bool {
+	const mostPeriods = 1.5
+	return frame+1 < len(l.times) && l.times[frame+1]-l.times[frame] > mostPeriods*l.period && l.holds(frame, l.times[frame+1])
+}
+
 // framesAt appends the frame that holds at each of the rising times, or -1.
 func (l timeline) framesAt(times []float64, frames []int) []int {
 	frame := -1

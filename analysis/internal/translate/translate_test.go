@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"reflect"
@@ -84,6 +85,24 @@ func setOnes(c *Candidate, from, to int) {
 	for i := from; i < to; i++ {
 		c.Trace.Words[0][i] |= 0xFFFF << 48
 	}
+}
+
+func TestAValueMovesOnWhileItsFramesAreLost(t *testing.T) {
+	w := newWorld(1, 90)
+	knot := w.wander(10, 200, 2)
+	throttle := func(now float64) float64 { // it turns only where frames were kept
+		whole, part := math.Modf(now)
+		return knot(whole)*(1-part) + knot(whole+1)*part
+	}
+	place, frames := field("7|16@0+"), trace.New(0x100, 2)
+	for now := 0.0; now < w.seconds; now += 0.02 {
+		if math.Mod(now+0.1, 1) < 0.2 {
+			frames.Append(now, binary.BigEndian.AppendUint16(nil, uint16(math.Round(10*throttle(now)))))
+		}
+	}
+	w.offer(frames, place)
+	w.poll("throttle", throttle, 1)
+	wantKind(t, w.run().Verdicts[0], dbc.KindMatch, nil)
 }
 
 func TestStatesAndUntimedLogsAreNotRegressed(t *testing.T) {
