@@ -95,7 +95,7 @@ func (l *link) credit() float64 {
 	credit := creditFactor * math.Log(l.target.drift.unexplained/(1-l.r2))
 	credit = min(credit, levelCredit*float64(l.referenceLevels-1), mostCredit)
 	switch {
-	case l.prompt():
+	case l.prompt() && !l.target.drift.smooth: // a smooth curve fits at any lag
 		return max(credit, exactCredit) + promptCredit
 	case l.exact():
 		return max(credit, exactCredit)

@@ -103,9 +103,11 @@ func guessFields(reply *trace.Reply) []*guess {
 			}
 		}
 	}
+	// Two bytes are nearly always one number, and a match to its top byte would pass for all of it.
 	if data.Length == 2 && len(byOrder) > 0 {
-		// A match to the top byte alone would pass for the whole reply.
 		fields = slices.DeleteFunc(fields, func(f can.Field) bool { return f.Length == 8 })
+	} else if data.Length == 2 && len(fields) == 2 {
+		fields = append(fields, byteField(0, 1)) // a few carries can go unnoticed
 	}
 	var guesses []*guess
 	for _, f := range fields {

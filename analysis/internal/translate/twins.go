@@ -41,6 +41,9 @@ func (l *link) isTwinOf(best *link) bool {
 	if l.miss > twinFactor*best.miss+best.tolerance() || float64(l.outliers-best.outliers) > twinOutliers*float64(l.samples) {
 		return true
 	}
+	if l.prompt() && l.miss <= best.miss {
+		return false // all that lowers its R² is the replies' uneven age
+	}
 	// A filtered or late twin shows itself at the best one's lag.
 	p := newPairing(l.series, l.target)
 	defer p.release()
