@@ -1,7 +1,10 @@
 package paper
 
 import (
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/actt-pcap/actt-pcap/trace"
 )
@@ -120,10 +123,10 @@ func (s *resampler) addBlock(first, from, to int) {
 			continue
 		}
 		m.means[i] += sum
-		m.covariances[i] += dot(&s.columns[i], &reference)
+		m.covariances[i] += floats.Dot(s.columns[i][:], reference[:])
 		stirred = append(stirred, i)
 		for k := len(stirred) - 1; k >= 0 && i-stirred[k] < m.reach; k-- {
-			*m.between(stirred[k], i) += dot(&s.columns[stirred[k]], &s.columns[i])
+			*m.between(stirred[k], i) += floats.Dot(s.columns[stirred[k]][:], s.columns[i][:])
 		}
 	}
 }
@@ -131,23 +134,14 @@ func (s *resampler) addBlock(first, from, to int) {
 func (s *resampler) fill(column *[block]float64, bit, from, to int) (sum float64, stirred bool) {
 	before, after, shares := s.before[bit/64][from:to], s.after[bit/64][from:to], s.shares[from:to]
 	shift, origin := uint(63-bit%64)&63, s.origin(bit)
+	// Looking a bit's values up is faster than converting them.
+	start, slope := [4]float64{-origin, -origin, 1 - origin, 1 - origin}, [4]float64{0, 1, -1, 0}
+	var set uint64
 	for i, share := range shares {
-		value := interpolate(before[i]>>shift, after[i]>>shift, share) - origin
-		column[i], sum, stirred = value, sum+value, stirred || value != 0
+		pair := before[i]>>shift&1<<1 | after[i]>>shift&1
+		column[i%block] = start[pair] + float64(slope[pair]*share)
+		set |= math.Float64bits(column[i%block])
 	}
 	clear(column[len(shares):])
-	return sum, stirred
-}
-
-// dot keeps four sums so that the processor can work on them at once. The
-// conversions keep the compiler from fusing operations, which only some processors do.
-func dot(a, b *[block]float64) float64 {
-	var s0, s1, s2, s3 float64
-	for i := 0; i < block-3; i += 4 {
-		s0 += float64(a[i] * b[i])
-		s1 += float64(a[i+1] * b[i+1])
-		s2 += float64(a[i+2] * b[i+2])
-		s3 += float64(a[i+3] * b[i+3])
-	}
-	return s0 + s1 + s2 + s3
+	return floats.Sum(column[:]), set<<1 != 0
 }
