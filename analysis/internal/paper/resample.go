@@ -1,7 +1,6 @@
 package paper
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,7 +9,7 @@ import (
 )
 
 // block is how many samples are multiplied at a time: a run's worth stays in the cache.
-const block = 128
+const block = 256
 
 // resampler interpolates a message's bits to a reference's times. It keeps its
 // memory from one reference to the next.
@@ -22,6 +21,7 @@ type resampler struct {
 	centred []float64
 	result  moments
 	columns [][block]float64
+	stirred []int // the columns that are not all 0
 }
 
 func (s *resampler) reset(t *trace.Trace, reference *trace.Reference) {
@@ -114,34 +114,34 @@ func interpolate(before, after uint64, share float64) float64 {
 
 func (s *resampler) addBlock(first, from, to int) {
 	m := &s.result
-	var reference [block]float64
-	copy(reference[:], s.centred[from:to])
-	var stirred []int // the bits whose columns are not all 0
+	s.stirred = s.stirred[:0]
 	for i := range s.columns {
-		sum, moves := s.fill(&s.columns[i], first+i, from, to)
-		if !moves {
+		column := s.columns[i][:to-from]
+		s.fill(column, first+i, from)
+		squares := floats.Dot(column, column)
+		if squares == 0 {
 			continue
 		}
-		m.means[i] += sum
-		m.covariances[i] += floats.Dot(s.columns[i][:], reference[:])
-		stirred = append(stirred, i)
-		for k := len(stirred) - 1; k >= 0 && i-stirred[k] < m.reach; k-- {
-			*m.between(stirred[k], i) += floats.Dot(s.columns[stirred[k]][:], s.columns[i][:])
+		m.means[i] += floats.Sum(column)
+		m.covariances[i] += floats.Dot(column, s.centred[from:to])
+		*m.between(i, i) += squares
+		for _, earlier := range s.stirred {
+			if i-earlier < m.reach {
+				*m.between(earlier, i) += floats.Dot(s.columns[earlier][:to-from], column)
+			}
 		}
+		s.stirred = append(s.stirred, i)
 	}
 }
 
-func (s *resampler) fill(column *[block]float64, bit, from, to int) (sum float64, stirred bool) {
-	before, after, shares := s.before[bit/64][from:to], s.after[bit/64][from:to], s.shares[from:to]
+// fill gives a bit's samples from that one on, less its origin.
+func (s *resampler) fill(column []float64, bit, from int) {
+	before, after, shares := s.before[bit/64][from:][:len(column)], s.after[bit/64][from:][:len(column)], s.shares[from:][:len(column)]
 	shift, origin := uint(63-bit%64)&63, s.origin(bit)
 	// Looking a bit's values up is faster than converting them.
 	start, slope := [4]float64{-origin, -origin, 1 - origin, 1 - origin}, [4]float64{0, 1, -1, 0}
-	var set uint64
 	for i, share := range shares {
 		pair := before[i]>>shift&1<<1 | after[i]>>shift&1
-		column[i%block] = start[pair] + float64(slope[pair]*share)
-		set |= math.Float64bits(column[i%block])
+		column[i] = start[pair] + float64(slope[pair]*share)
 	}
-	clear(column[len(shares):])
-	return floats.Sum(column[:]), set<<1 != 0
 }
