@@ -5,8 +5,8 @@ import (
 
 	"github.com/actt-pcap/actt-pcap/analysis/internal/integrity"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
-	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/translate"
+	"github.com/actt-pcap/actt-pcap/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strconv"
 
 	"github.com/actt-pcap/actt-pcap/analysis/internal/bitset"
-	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 

@@ -16,12 +16,14 @@ func (r *reader) deal(diagnostics *replies) error {
 			s.allocate(r.journal.numbered)
 		}
 	}
-	var payload [can.MaxFDLength]byte
-	return r.journal.drain(r.senders.streams, func(frame *record) error {
+	takeBroadcast := func(frame *record) error {
 		if frame.stream.trace != nil {
 			frame.stream.put(seconds(r.start, frame.time), frame)
-			return nil
 		}
+		return nil
+	}
+	var payload [can.MaxFDLength]byte
+	takeDiagnostic := func(frame *record) error {
 		if !frame.stream.sender.diagnostic {
 			return nil
 		}
@@ -29,13 +31,14 @@ func (r *reader) deal(diagnostics *replies) error {
 			binary.BigEndian.PutUint64(payload[w*wordBytes:], word)
 		}
 		return diagnostics.add(frame, payload[:frame.stream.length])
-	})
+	}
+	return r.journal.drain(r.senders.streams, takeBroadcast, takeDiagnostic)
 }
 
 func (s *stream) allocate(numbered bool) {
 	s.trace = trace.New(s.sender.id, s.length)
 	s.trace.FD = s.isFD()
-	s.trace.Times = make([]float64, s.frames)
+	s.trace.Times = make([]float64, 0, s.frames)
 	for w := range s.trace.Words {
 		s.trace.Words[w] = make([]uint64, s.frames)
 	}
@@ -46,13 +49,14 @@ func (s *stream) allocate(numbered bool) {
 
 func (s *stream) isFD() bool { return s.flags&can.FD != 0 || s.length > can.MaxClassicLength }
 
+// put leaves the stream itself unchanged, since another core is reading it.
 func (s *stream) put(time float64, frame *record) {
-	t, i := s.trace, s.filled
+	t, i := s.trace, len(s.trace.Times)
 	// An ID's frames cannot overtake each other, so their order is right where their times are not.
 	if i > 0 && time < t.Times[i-1] {
 		time = t.Times[i-1]
 	}
-	t.Times[i] = time
+	t.Times = append(t.Times, time)
 	for w, word := range frame.words {
 		t.Words[w][i] = word
 	}
@@ -65,7 +69,6 @@ func (s *stream) put(time float64, frame *record) {
 		}
 		t.Files[i] = frame.file
 	}
-	s.filled++
 }
 
 func (r *reader) buses(names []string) []*trace.Bus {

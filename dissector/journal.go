@@ -2,10 +2,12 @@ package dissector
 
 import (
 	"encoding/binary"
+	"errors"
 	"runtime"
 	"runtime/debug"
 
 	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/internal/parallel"
 )
 
 // journal keeps frames in their order, in as little room as their columns will
@@ -89,19 +91,18 @@ type record struct {
 	words  []uint64
 }
 
-// drain hands out every record, and gives the journal's memory back as it goes.
-func (j *journal) drain(streams []*stream, take func(*record) error) error {
+// drain hands every record to each of the takers, which work side by side, and
+// gives the journal's memory back as it goes.
+func (j *journal) drain(streams []*stream, takers ...func(*record) error) error {
 	j.full, j.block = append(j.full, j.block), nil
-	var r record
+	latest, errs := make([]record, len(takers)), make([]error, len(takers))
 	dead, released := 0, false
 	for i, block := range j.full {
 		j.full[i] = nil
 		dead += len(block)
-		for at := 0; at < len(block); {
-			at = j.decode(&r, streams, block, at)
-			if err := take(&r); err != nil {
-				return err
-			}
+		parallel.Each(len(takers), func(k int) { latest[k], errs[k] = j.hand(block, latest[k], streams, takers[k]) })
+		if err := errors.Join(errs...); err != nil {
+			return err
 		}
 		if dead >= releaseWords {
 			debug.FreeOSMemory()
@@ -113,6 +114,17 @@ func (j *journal) drain(streams []*stream, take func(*record) error) error {
 		runtime.GC()
 	}
 	return nil
+}
+
+// hand passes on a block's records, which follow r, and returns the last.
+func (j *journal) hand(block []uint64, r record, streams []*stream, take func(*record) error) (record, error) {
+	for at := 0; at < len(block); {
+		at = j.decode(&r, streams, block, at)
+		if err := take(&r); err != nil {
+			return r, err
+		}
+	}
+	return r, nil
 }
 
 // decode reads the record that follows r, and returns where the next one starts.

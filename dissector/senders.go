@@ -28,9 +28,8 @@ type stream struct {
 	length int
 	frames int
 	flags  can.Flags
-	// trace is nil for diagnostics, and for what is only outlined. The first filled of its frames are in place.
-	trace  *trace.Trace
-	filled int
+	// trace is nil for diagnostics, and for what is only outlined.
+	trace *trace.Trace
 	outline
 }
 

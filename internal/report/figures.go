@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/actt-pcap/actt-pcap/analysis"
+	"github.com/actt-pcap/actt-pcap/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -51,16 +52,19 @@ func draw(result *analysis.Result, budget int) (figureSet, []byte) {
 			}
 		}
 	}
-	p := painter{pointsPerShare: pointsPerShare(demands, budget), points: make([]byte, 0, budget)}
+	perShare := pointsPerShare(demands, budget)
 
 	set := figureSet{References: map[string]*series{}, Messages: make([]figure, len(messages))}
-	for _, r := range references {
-		set.References[r.Key] = p.reference(r)
+	lines := make([]*series, len(references))
+	parallel.Each(len(references), func(i int) { lines[i] = drawReference(references[i], perShare) })
+	parallel.Each(len(messages), func(i int) { set.Messages[i] = drawMessage(messages[i], perShare) })
+	for i, r := range references {
+		set.References[r.Key] = lines[i]
 	}
-	for i, m := range messages {
-		set.Messages[i] = p.message(m)
+	for _, m := range set.Messages {
+		lines = append(lines, m.Lines...)
 	}
-	return set, p.points
+	return set, layOut(lines)
 }
 
 // drawnReferences is those that a signal follows, and those that were measured: a known signal has its own line.
@@ -84,21 +88,14 @@ func referenceDemand(r *trace.Reference) demand {
 	return d
 }
 
-// painter collects the points of all lines.
-type painter struct {
-	pointsPerShare int
-	points         []byte
-}
-
-func (p *painter) reference(r *trace.Reference) (drawn *series) {
+func drawReference(r *trace.Reference, pointsPerShare int) *series {
 	runs := runsOf(r.Times)
-	line := newThinner(p.points, referenceDemand(r).bucket(p.pointsPerShare, activeSeconds(r.Times, runs)), true)
+	line := newThinner(referenceDemand(r).bucket(pointsPerShare, activeSeconds(r.Times, runs)), true)
 	addReference(line, r, runs)
-	drawn, p.points = line.finish()
-	return drawn
+	return line.finish()
 }
 
-func (p *painter) message(m *analysis.Message) figure {
+func drawMessage(m *analysis.Message, pointsPerShare int) figure {
 	out := figure{Lines: make([]*series, len(m.Signals))}
 	for group := range groupsOf(m) {
 		frames := group.frames
@@ -114,9 +111,9 @@ func (p *painter) message(m *analysis.Message) figure {
 		seconds := activeSeconds(frames.Times, runs)
 		for _, at := range group.drawn() {
 			signal := m.Signals[at].Model
-			line := newThinner(p.points, group.demand(at).bucket(p.pointsPerShare, seconds), isFloat(signal))
+			line := newThinner(group.demand(at).bucket(pointsPerShare, seconds), isFloat(signal))
 			addSignal(line, frames, runs, signal)
-			out.Lines[at], p.points = line.finish()
+			out.Lines[at] = line.finish()
 		}
 	}
 	return out

@@ -19,6 +19,8 @@ type series struct {
 	Bucket float64 `json:"bucket"`
 	// Float tells that the values are the bits of 32-bit floats.
 	Float bool `json:"float,omitempty"`
+
+	points []byte
 }
 
 const (
@@ -34,7 +36,6 @@ type point struct{ time, value float64 }
 // highest point, and the last if that holds for longer than a bucket.
 type thinner struct {
 	series
-	out []byte
 
 	// The open bucket.
 	end             float64
@@ -44,10 +45,9 @@ type thinner struct {
 	ticks, number int64
 }
 
-func newThinner(out []byte, bucket float64, float bool) *thinner {
-	t := &thinner{out: out, end: math.Inf(-1)}
-	t.series = series{From: len(out), Tick: max(finestTick, bucket/ticksPerBucket), Bucket: bucket, Float: float}
-	return t
+func newThinner(bucket float64, float bool) *thinner {
+	line := series{Tick: max(finestTick, bucket/ticksPerBucket), Bucket: bucket, Float: float}
+	return &thinner{series: line, end: math.Inf(-1)}
 }
 
 // add takes the next point. Times must not fall.
@@ -93,20 +93,29 @@ func (t *thinner) write(p point) {
 	step := uint64(ticks-t.ticks) << 1
 	t.ticks = ticks
 	if math.IsNaN(p.value) {
-		t.out = binary.AppendUvarint(t.out, step|1)
+		t.points = binary.AppendUvarint(t.points, step|1)
 		return
 	}
 	number := int64(p.value)
 	if t.Float {
 		number = int64(math.Float32bits(float32(p.value)))
 	}
-	t.out = binary.AppendVarint(binary.AppendUvarint(t.out, step), number-t.number)
+	t.points = binary.AppendVarint(binary.AppendUvarint(t.points, step), number-t.number)
 	t.number = number
 }
 
-// finish gives the line, and the points with the line's appended.
-func (t *thinner) finish() (*series, []byte) {
+func (t *thinner) finish() *series {
 	t.closeBucket(true)
-	t.To = len(t.out)
-	return new(t.series), t.out
+	return new(t.series)
+}
+
+// layOut gives each line that is drawn its place, and returns the points of all.
+func layOut(lines []*series) (points []byte) {
+	for _, line := range lines {
+		if line != nil {
+			line.From, line.To = len(points), len(points)+len(line.points)
+			points, line.points = append(points, line.points...), nil
+		}
+	}
+	return points
 }

@@ -7,10 +7,10 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/checksum"
 	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 

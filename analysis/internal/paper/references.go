@@ -51,7 +51,7 @@ func numberIn(replies *trace.Trace) can.Field {
 
 func read(replies *trace.Trace, r *trace.Reference) (times, values []float64) {
 	type sample struct{ time, value float64 }
-	var samples []sample
+	samples := make([]sample, 0, replies.Len())
 	for _, t := range append([]*trace.Trace{replies}, replies.Others...) {
 		field := r.Field
 		if t != replies {
@@ -66,8 +66,9 @@ func read(replies *trace.Trace, r *trace.Reference) (times, values []float64) {
 		}
 	}
 	slices.SortStableFunc(samples, func(a, b sample) int { return cmp.Compare(a.time, b.time) })
-	for _, s := range samples {
-		times, values = append(times, s.time), append(values, s.value)
+	times, values = make([]float64, len(samples)), make([]float64, len(samples))
+	for i, s := range samples {
+		times[i], values[i] = s.time, s.value
 	}
 	return times, values
 }

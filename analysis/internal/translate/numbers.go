@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
+	"github.com/actt-pcap/actt-pcap/internal/parallel"
 )
 
 // outlierShare is the most of a series that may be glitches or unmarked "not available" codes.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/actt-pcap/actt-pcap/analysis/internal/parallel"
 	"github.com/actt-pcap/actt-pcap/dbc"
+	"github.com/actt-pcap/actt-pcap/internal/parallel"
 )
 
 // jury holds all links, the better first, by reference and by candidate.
