@@ -20,8 +20,9 @@ type resampler struct {
 	// centred is the reference's values less their mean.
 	centred []float64
 	result  moments
-	columns [][block]float64
-	stirred []int // the columns that are not all 0
+	// The current block: its moving bits by word, and a column for each bit of the run.
+	moving  []uint64
+	columns []column
 }
 
 func (s *resampler) reset(t *trace.Trace, reference *trace.Reference) {
@@ -30,7 +31,7 @@ func (s *resampler) reset(t *trace.Trace, reference *trace.Reference) {
 	for w := range t.Words {
 		s.before[w], s.after[w] = resized(s.before[w], n), resized(s.after[w], n)
 	}
-	s.shares = resized(s.shares, n)
+	s.shares, s.moving = resized(s.shares, n), resized(s.moving, len(t.Words))
 	frame, stride := 0, 0
 	for i, time := range reference.Times {
 		// Polling is steady, so the last stride is a good guess at this one.
@@ -113,35 +114,57 @@ func interpolate(before, after uint64, share float64) float64 {
 }
 
 func (s *resampler) addBlock(first, from, to int) {
-	m := &s.result
-	s.stirred = s.stirred[:0]
+	m, n := &s.result, to-from
+	for w := first / 64; w <= (first+len(s.columns)-1)/64; w++ {
+		s.moving[w] = differing(s.before[w][from:to], s.after[w][from:to])
+	}
+	reference := column{values: s.centred[from:to], sum: floats.Sum(s.centred[from:to])}
 	for i := range s.columns {
-		column := s.columns[i][:to-from]
-		s.fill(column, first+i, from)
-		squares := floats.Dot(column, column)
-		if squares == 0 {
-			continue
+		c, bit := &s.columns[i], first+i
+		if shift := 63 - bit%64; s.moving[bit/64]>>shift&1 == 0 {
+			c.values, c.sum = c.values[:0], (float64(s.before[bit/64][from]>>shift&1)-s.origin(bit))*float64(n)
+		} else {
+			c.values = resized(c.values, n)
+			s.fill(c.values, bit, from)
+			c.sum = floats.Sum(c.values)
 		}
-		m.means[i] += floats.Sum(column)
-		m.covariances[i] += floats.Dot(column, s.centred[from:to])
-		*m.between(i, i) += squares
-		for _, earlier := range s.stirred {
-			if i-earlier < m.reach {
-				*m.between(earlier, i) += floats.Dot(s.columns[earlier][:to-from], column)
-			}
+		m.means[i] += c.sum
+		m.covariances[i] += c.dot(&reference, n)
+		for k := max(0, i-m.reach+1); k <= i; k++ {
+			*m.between(k, i) += c.dot(&s.columns[k], n)
 		}
-		s.stirred = append(s.stirred, i)
 	}
 }
 
+// column is a block of samples. It has no values if they are all the same.
+type column struct {
+	values []float64
+	sum    float64
+}
+
+func (c *column) dot(other *column, samples int) float64 {
+	if len(c.values) == 0 || len(other.values) == 0 {
+		return c.sum * other.sum / float64(samples)
+	}
+	return floats.Dot(c.values, other.values)
+}
+
+// differing is the bits that are not the same in all those words.
+func differing(before, after []uint64) (bits uint64) {
+	for i, word := range before {
+		bits |= (word ^ before[0]) | (after[i] ^ before[0])
+	}
+	return bits
+}
+
 // fill gives a bit's samples from that one on, less its origin.
-func (s *resampler) fill(column []float64, bit, from int) {
-	before, after, shares := s.before[bit/64][from:][:len(column)], s.after[bit/64][from:][:len(column)], s.shares[from:][:len(column)]
+func (s *resampler) fill(values []float64, bit, from int) {
+	before, after, shares := s.before[bit/64][from:][:len(values)], s.after[bit/64][from:][:len(values)], s.shares[from:][:len(values)]
 	shift, origin := uint(63-bit%64)&63, s.origin(bit)
 	// Looking a bit's values up is faster than converting them.
 	start, slope := [4]float64{-origin, -origin, 1 - origin, 1 - origin}, [4]float64{0, 1, -1, 0}
 	for i, share := range shares {
 		pair := before[i]>>shift&1<<1 | after[i]>>shift&1
-		column[i] = start[pair] + float64(slope[pair]*share)
+		values[i] = start[pair] + float64(slope[pair]*share)
 	}
 }
