@@ -42,9 +42,9 @@ type question struct {
 	identifiers []byte
 }
 
-type busIdentifier struct {
-	bus uint16
-	id  obd.Identifier
+// questionKey packs a bus and an identifier into a number, which is hashed far faster than a struct.
+func questionKey(bus uint16, service obd.Service, identifier []byte) uint64 {
+	return uint64(bus)<<32 | uint64(service)<<16 | uint64(number(identifier))
 }
 
 // replies gathers the positive replies of the diagnostic senders.
@@ -53,8 +53,8 @@ type replies struct {
 	start    int64
 	options  Options
 	channels map[endpoint]*channel
-	// questions holds the latest request for each identifier.
-	questions map[busIdentifier]question
+	// questions holds the latest request for each questionKey.
+	questions map[uint64]question
 	all       []*series
 }
 
@@ -70,7 +70,7 @@ const (
 func newReplies(b *budget, start int64, options Options) *replies {
 	return &replies{
 		budget: b, start: start, options: options,
-		channels: map[endpoint]*channel{}, questions: map[busIdentifier]question{},
+		channels: map[endpoint]*channel{}, questions: map[uint64]question{},
 	}
 }
 
@@ -144,15 +144,15 @@ func (r *replies) noteQuestion(from *sender, time int64, service obd.Service, id
 		clear(r.questions)
 	}
 	for rest := identifiers; len(rest) >= size; rest = rest[size:] {
-		key := busIdentifier{from.bus, obd.Identifier{Service: service, Number: number(rest[:size])}}
+		key := questionKey(from.bus, service, rest[:size])
 		r.questions[key] = question{time, from.id, append(r.questions[key].identifiers[:0], identifiers...)}
 	}
 }
 
 // askedFor gives the request that a reply answers, which is empty if it was not seen.
 func (r *replies) askedFor(bus uint16, time int64, service obd.Service, reply []byte) question {
-	first := obd.Identifier{Service: service, Number: number(reply[:service.IdentifierLength()])}
-	if q, ok := r.questions[busIdentifier{bus, first}]; ok && time-q.time <= int64(replyWindow) {
+	first := questionKey(bus, service, reply[:service.IdentifierLength()])
+	if q, ok := r.questions[first]; ok && time-q.time <= int64(replyWindow) {
 		return q
 	}
 	return question{}
