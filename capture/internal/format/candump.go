@@ -116,6 +116,10 @@ func parseCandumpFrame(words [][]byte, r *row) (Skip, error) {
 // parseCompact reads a frame as cansend takes it.
 func parseCompact(word []byte, r *row) (Skip, error) {
 	id, data, _ := bytes.Cut(word, []byte("#"))
+	// Most frames are only hex digits, and need not be searched for the other forms.
+	if len(data) <= 2*can.MaxClassicLength && r.setHex(data) == nil {
+		return parseCandumpID(id, r)
+	}
 	if bytes.Count(data, []byte(":")) == 2 {
 		return XL, nil
 	}

@@ -51,7 +51,8 @@ func newLines(in *bufio.Reader) *lines {
 // next is valid until the next call. The rest of a line that is too long comes as empty lines.
 func (l *lines) next() (line, error) {
 	if l.scanner.Scan() {
-		if bytes.Contains(l.current.text, noBreakSpace) { // as pasted from a web page
+		// Text from a web page has these. Looking for one byte is much faster than for both.
+		if bytes.IndexByte(l.current.text, noBreakSpace[0]) >= 0 {
 			l.current.text = bytes.ReplaceAll(l.current.text, noBreakSpace, []byte(" "))
 		}
 		return l.current, nil

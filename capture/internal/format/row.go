@@ -1,7 +1,6 @@
 package format
 
 import (
-	"bytes"
 	"errors"
 	"slices"
 
@@ -137,7 +136,9 @@ func byteDigits(base uint64) int {
 func (r *row) setHex(digits []byte) error {
 	length := 0
 	for ; len(digits) > 0; length++ {
-		digits = bytes.TrimPrefix(digits, []byte(".")) // cansend allows dots between bytes.
+		if digits[0] == '.' { // cansend allows dots between bytes.
+			digits = digits[1:]
+		}
 		if len(digits) < 2 || length == len(r.payload) {
 			return errData
 		}
