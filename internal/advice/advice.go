@@ -13,8 +13,8 @@ import (
 const (
 	// fewestSteps is how many rounding steps a value must span. At ten, rounding alone costs 1% of R².
 	fewestSteps = 10
-	// fewestSamples is enough that a chance fit is unlikely among thousands of candidates.
-	fewestSamples = 20
+	// FewestSamples is enough that a chance fit is unlikely among thousands of candidates.
+	FewestSamples = 20
 	// shortestDrive, in seconds, gives a message of one frame a second enough frames to find boundaries in.
 	shortestDrive = 30
 	// fewestFrames is the same for the busiest message of a drive.
@@ -151,7 +151,7 @@ func (s *findings) onSamples() string {
 	if len(scarce) == 0 {
 		return ""
 	}
-	return fmt.Sprintf("Fewer than %d samples of %s: record for longer, or poll fewer values.", fewestSamples, list(scarce))
+	return fmt.Sprintf("Fewer than %d samples of %s: record for longer, or poll fewer values.", FewestSamples, list(scarce))
 }
 
 func (s *findings) onStillValues() string {

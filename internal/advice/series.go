@@ -94,7 +94,7 @@ func ofReply(reply *trace.Reply) Series {
 
 func stateOf(samples int, changed, moved bool) State {
 	switch {
-	case samples < fewestSamples:
+	case samples < FewestSamples:
 		return Scarce
 	case !changed:
 		return Constant

@@ -52,6 +52,13 @@ func TestFavoursWhatMoves(t *testing.T) {
 	}
 }
 
+func TestAFewSamplesAreNotEnough(t *testing.T) {
+	v := valueOf(newRig(t, 10*second).mustRun(), "7E8:01:0C")
+	if v.Moved || v.Samples < 2 {
+		t.Errorf("got %+v", v)
+	}
+}
+
 func TestPIDsNarrowTheList(t *testing.T) {
 	r := newRig(t, 10*second)
 	r.config.PIDs = []uint16{0x0C, 0x1C, 0x5B}

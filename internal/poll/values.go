@@ -21,7 +21,7 @@ type Value struct {
 	// Range is empty unless the value is a quantity.
 	Range   string
 	Samples int
-	// Moved tells that it has moved enough to learn from.
+	// Moved tells that it has moved, over enough samples, far enough to learn from.
 	Moved bool
 }
 
@@ -88,6 +88,7 @@ func (v *values) list() []Value {
 	list := make([]Value, len(v.series))
 	for i, s := range v.series {
 		list[i] = s.describe()
+		list[i].Moved = list[i].Moved && s.samples >= advice.FewestSamples
 	}
 	return list
 }
