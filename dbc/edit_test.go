@@ -173,3 +173,18 @@ func TestCanmatrixRewriteKeepsEveryGuess(t *testing.T) {
 		})
 	}
 }
+
+func TestAnUnusableMessageKeepsItsID(t *testing.T) {
+	const unusable = "VERSION \"\"\nBO_ 291 Huge: 2000 ECU\n"
+	for _, text := range []string{unusable, unusable + "BO_ 291 Second: 8 ECU\n"} {
+		file, _, err := dbc.Parse([]byte(text))
+		if err != nil || len(file.Messages) != 0 {
+			t.Fatalf("%q gives %v, %v", text, file, err)
+		}
+		file.Messages = learned().Messages[:1]
+		var out strings.Builder
+		if err := file.Write(&out); err == nil || !strings.Contains(err.Error(), "line 2") || out.Len() > 0 {
+			t.Errorf("%q: got %v and %q", text, err, out.String())
+		}
+	}
+}

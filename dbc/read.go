@@ -82,8 +82,8 @@ type reader struct {
 	messages map[can.ID]*messageDraft
 	// current is the message that a signal's line belongs to, or nil if that one cannot be used.
 	current *messageDraft
-	// skipped is the IDs, as they are spelled, of messages that cannot be used.
-	skipped map[string]bool
+	// skipped is the lines of messages that cannot be used, by their IDs as spelled.
+	skipped map[string]int
 	// attributes is the file's own, and defaults what objects without an attribute have.
 	attributes, defaults map[string]string
 }
@@ -94,7 +94,7 @@ func read(data []byte) (*reader, error) {
 	}
 	r := &reader{
 		text: string(data), file: &File{}, dialect: ownDialect,
-		messages: map[can.ID]*messageDraft{}, skipped: map[string]bool{},
+		messages: map[can.ID]*messageDraft{}, skipped: map[string]int{},
 		attributes: map[string]string{}, defaults: map[string]string{},
 	}
 	r.spelling = map[owner]string{}

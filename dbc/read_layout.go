@@ -68,12 +68,14 @@ func (r *reader) readMessage(s *statement) error {
 	length, _ := strconv.Atoi(parts[3])
 	var err error
 	switch first := r.messages[id]; {
-	case name == looseSignals:
+	case name == looseSignals && r.spelling[owner{inMessage: true, id: id}] != spelled:
 		err = errSkipped
 	case !ok:
 		err = fmt.Errorf("message %s has the ID %s, which is no decimal number of 32 bits", name, spelled)
 	case first != nil:
 		return fmt.Errorf("message %s has the ID of %s on line %d", name, first.Name, first.line)
+	case r.skipped[spelled] > 0:
+		return fmt.Errorf("message %s has the ID of the unusable one on line %d", name, r.skipped[spelled])
 	case length > maxMessageLength:
 		err = fmt.Errorf("message %s is longer than %d bytes", name, maxMessageLength)
 	case repaired:
@@ -81,7 +83,7 @@ func (r *reader) readMessage(s *statement) error {
 			"message %s has the ID %s, which lacks bit 31 or passes 29 bits; read as the extended ID %v", name, spelled, id)})
 	}
 	if err != nil {
-		r.skipped[spelled] = true
+		r.skipped[spelled] = s.line
 		return err
 	}
 	m := &Message{ID: id, Name: name, Length: length}

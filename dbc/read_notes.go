@@ -24,7 +24,7 @@ func (r *reader) arguments(s *statement) tokens {
 func (r *reader) message(s *statement, t *tokens) (*messageDraft, error) {
 	spelled := t.next()
 	id, _, ok := parseID(spelled)
-	if r.skipped[spelled] {
+	if r.skipped[spelled] > 0 {
 		return nil, errSkipped
 	}
 	s.slot.owner, s.owned = owner{inMessage: true, id: id}, ok

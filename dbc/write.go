@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"strconv"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -33,6 +34,12 @@ func (f *File) write(w io.Writer, sealed bool) error {
 	original, err := read(source)
 	if err != nil {
 		return err
+	}
+	for _, m := range f.Messages {
+		// All that is said about it would be read as being about the unusable one.
+		if line := original.skipped[strconv.FormatUint(uint64(m.ID), 10)]; line > 0 && original.messages[m.ID] == nil {
+			return fmt.Errorf("cannot add message %v: the unusable message on line %d has its ID; mend or remove that one", m.ID, line)
+		}
 	}
 	p := newPatch(original, f, sealed)
 	if err := f.validate(p.redefines); err != nil {
