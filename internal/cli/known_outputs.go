@@ -71,7 +71,17 @@ func (k *knownInput) addOutputs(out *dbcOutputs, f *knownFile, copyPath string, 
 		spare = func(...string) error { return nil }
 	}
 	f.written = copyPath
-	return cmp.Or(k.spareGiven(copyPath), spare(copyPath), out.add(copyPath, f.file.WriteCopy))
+	return cmp.Or(k.spareGiven(copyPath), spare(copyPath), out.add(copyPath, f.naming(f.file.WriteCopy)))
+}
+
+// naming puts the file's name before the errors of a write, which may point to its lines.
+func (f *knownFile) naming(write func(io.Writer) error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		if err := write(w); err != nil {
+			return fmt.Errorf("%s: %w", f.path, err)
+		}
+		return nil
+	}
 }
 
 // spareGiven refuses to write another DBC over one of the given files.
@@ -90,7 +100,7 @@ func (k *knownInput) spareGiven(path string) error {
 
 // replace adds the backup and the new file, unless nothing has changed. No backup is ever overwritten.
 func (f *knownFile) replace(out *dbcOutputs) error {
-	content, err := out.addModel(f.file.Write)
+	content, err := out.addModel(f.naming(f.file.Write))
 	if err != nil || bytes.Equal(content, f.original) {
 		return err
 	}
