@@ -17,16 +17,12 @@ import (
 	"github.com/actt-pcap/actt-pcap/dissector"
 	"github.com/actt-pcap/actt-pcap/internal/sim"
 	"github.com/actt-pcap/actt-pcap/internal/testenv"
+	"github.com/actt-pcap/actt-pcap/internal/testenv/testdrive"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
 func readDrive(path string) (*trace.Drive, error) {
-	source, err := capture.Open([]string{path}, nil, capture.Filter{})
-	if err != nil {
-		return nil, err
-	}
-	defer source.Close()
-	return dissector.Read(source, dissector.Options{})
+	return testdrive.Read(path, capture.Filter{}, dissector.Options{})
 }
 
 var readSample = sync.OnceValues(func() (*trace.Drive, error) {

@@ -11,12 +11,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/actt-pcap/actt-pcap/analysis"
 	"github.com/actt-pcap/actt-pcap/can"
-	"github.com/actt-pcap/actt-pcap/capture"
 	"github.com/actt-pcap/actt-pcap/checksum"
-	"github.com/actt-pcap/actt-pcap/dissector"
 	"github.com/actt-pcap/actt-pcap/internal/testenv"
+	"github.com/actt-pcap/actt-pcap/internal/testenv/testdrive"
 )
 
 // trial is formulas, and payloads with the value that one of them must give.
@@ -115,19 +113,7 @@ func TestFunctionsAgreeWithCompute(t *testing.T) {
 // learn adds each checksum that is learned from a capture, with what the frames really hold.
 func (tr *trial) learn(t *testing.T, path string) {
 	const framesEach = 1000
-	source, err := capture.Open([]string{path}, nil, capture.Filter{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer source.Close()
-	drive, err := dissector.Read(source, dissector.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	result, err := analysis.Analyze(drive, analysis.Options{Alpha: analysis.DefaultAlpha})
-	if err != nil {
-		t.Fatal(err)
-	}
+	_, result := testdrive.Analyze(t, path)
 	for _, m := range result.Buses[0].Messages {
 		for _, s := range m.Model.Signals {
 			if s.Checksum == nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/checksum"
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/dissector"
+	"github.com/actt-pcap/actt-pcap/internal/testenv/testdrive"
 	"github.com/actt-pcap/actt-pcap/verify"
 )
 
@@ -104,11 +105,8 @@ func TestCountersAreJudgedAsVerifyJudgesThem(t *testing.T) {
 			got[verify.Counter] += len(row[0])
 			got[verify.Dropped] += len(row[1])
 		}
-		source, err := capture.Open([]string{s.capture}, nil, capture.Filter{})
+		drive, err := testdrive.Read(s.capture, capture.Filter{}, dissector.Options{})
 		must(t, err)
-		drive, err := dissector.Read(source, dissector.Options{})
-		must(t, err)
-		must(t, source.Close())
 		want := map[verify.Check]int{}
 		for _, r := range verify.Drive(drive, map[string]*dbc.File{"can0": file}, verify.Options{}) {
 			if r.Check == verify.Counter || r.Check == verify.Dropped {

@@ -11,6 +11,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/dissector"
 	"github.com/actt-pcap/actt-pcap/internal/testenv"
+	"github.com/actt-pcap/actt-pcap/internal/testenv/testdrive"
 	"github.com/actt-pcap/actt-pcap/trace"
 	"github.com/actt-pcap/actt-pcap/verify"
 )
@@ -48,10 +49,7 @@ func checkHalves(t *testing.T, path string) {
 }
 
 func readDrive(t *testing.T, path string, filter capture.Filter) *trace.Drive {
-	source, err := capture.Open([]string{path}, nil, filter)
-	must(t, err)
-	defer source.Close()
-	drive, err := dissector.Read(source, dissector.Options{Numbers: true})
+	drive, err := testdrive.Read(path, filter, dissector.Options{Numbers: true})
 	must(t, err)
 	return drive
 }

@@ -5,10 +5,8 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/actt-pcap/actt-pcap/analysis"
-	"github.com/actt-pcap/actt-pcap/capture"
-	"github.com/actt-pcap/actt-pcap/dissector"
 	"github.com/actt-pcap/actt-pcap/internal/testenv"
+	"github.com/actt-pcap/actt-pcap/internal/testenv/testdrive"
 )
 
 func TestTheSimulatedCarsPage(t *testing.T) {
@@ -24,19 +22,7 @@ func TestRealCarsPages(t *testing.T) {
 // testWholePage readies a capture's report for printing, for which every signal must be shown and every line drawn.
 func testWholePage(t *testing.T, path string) {
 	chromium := startChromium(t)
-	source, err := capture.Open([]string{path}, nil, capture.Filter{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer source.Close()
-	drive, err := dissector.Read(source, dissector.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	result, err := analysis.Analyze(drive, analysis.Options{Alpha: analysis.DefaultAlpha})
-	if err != nil {
-		t.Fatal(err)
-	}
+	drive, result := testdrive.Analyze(t, path)
 	signals := 0
 	for _, message := range result.Buses[0].Messages {
 		signals += len(message.Signals)
