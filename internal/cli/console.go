@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -21,6 +22,12 @@ type console struct {
 func (c *console) print(result string) error {
 	_, err := io.WriteString(c.stdout, result)
 	return err
+}
+
+func writeJSON(w io.Writer, result any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result)
 }
 
 // note writes a message to standard error. Text from users' files is safe in it.

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -11,10 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/actt-pcap/actt-pcap/capture"
-	"github.com/actt-pcap/actt-pcap/dissector"
 	"github.com/actt-pcap/actt-pcap/internal/diff"
-	"github.com/actt-pcap/actt-pcap/internal/memory"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -61,9 +57,7 @@ func setUpDiff(flags *pflag.FlagSet) func(*console, []string) error {
 		if !*asJSON {
 			return c.print(result.Text())
 		}
-		encoder := json.NewEncoder(c.stdout)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(result)
+		return writeJSON(c.stdout, result)
 	}
 }
 
@@ -103,15 +97,10 @@ func loadParts(c *console, in *driveInput, args []string) ([]diff.Part, error) {
 
 // loadTimed also gives the seconds at the capture's start that the filter has skipped.
 func loadTimed(c *console, in *driveInput, path string) (drive *trace.Drive, skipped float64, err error) {
-	options := in.options
-	options.MaxMemory = cmp.Or(options.MaxMemory, memory.Allowance())
-	err = in.read(c, []string{path}, func(source *capture.Source) (err error) {
-		if drive, err = dissector.Read(source, options); err == nil {
-			skipped = float64(drive.Start.UnixNano()-source.Start()) / 1e9
-		}
-		return explainLimit(err, source, options)
-	})
-	return drive, skipped, err
+	if drive, err = in.readDrive(c, []string{path}, in.readOptions()); err != nil {
+		return nil, 0, err
+	}
+	return drive, float64(drive.Start.UnixNano()-in.start) / 1e9, nil
 }
 
 func parseTimeRanges(args []string) ([]timeRange, error) {

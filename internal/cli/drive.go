@@ -25,9 +25,10 @@ type driveInput struct {
 	referencePaths  []string
 	offsets         []float64
 
-	// files and stats tell of the captures that load has read.
+	// These tell of the captures that were last read.
 	files []capture.File
 	stats capture.Stats
+	start int64 // the first frame's time, even if the filter has skipped it
 }
 
 func addDriveFlags(flags *pflag.FlagSet) *driveInput {
@@ -84,23 +85,33 @@ func (d *driveInput) load(c *console, paths []string) (drive *trace.Drive, err e
 			return nil, fileError(path, err)
 		}
 	}
-	options := d.options
+	options := d.readOptions()
 	if options.Definitions, err = readDefinitions(c, d.definitionPaths); err != nil {
 		return nil, err
 	}
-	if options.MaxMemory == 0 {
-		options.MaxMemory = memory.Allowance()
-	}
-	err = d.read(c, paths, func(source *capture.Source) (err error) {
-		drive, err = dissector.Read(source, options)
-		d.files, d.stats = source.Files(), source.Stats()
-		return explainLimit(err, source, options)
-	})
-	if err != nil {
+	if drive, err = d.readDrive(c, paths, options); err != nil {
 		return nil, err
 	}
 	d.checkDefinitions(c, drive)
 	return drive, d.addReferences(c, drive, options.MaxMemory)
+}
+
+// readOptions is the options with the default for --max-memory filled in.
+func (d *driveInput) readOptions() dissector.Options {
+	options := d.options
+	if options.MaxMemory == 0 {
+		options.MaxMemory = memory.Allowance()
+	}
+	return options
+}
+
+func (d *driveInput) readDrive(c *console, paths []string, options dissector.Options) (drive *trace.Drive, err error) {
+	err = d.read(c, paths, func(source *capture.Source) (err error) {
+		drive, err = dissector.Read(source, options)
+		d.files, d.stats, d.start = source.Files(), source.Stats(), source.Start()
+		return explainLimit(err, source, options)
+	})
+	return drive, err
 }
 
 func explainLimit(err error, source *capture.Source, options dissector.Options) error {

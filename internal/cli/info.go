@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"encoding/json"
-
 	"github.com/spf13/pflag"
 
 	"github.com/actt-pcap/actt-pcap/internal/inventory"
@@ -37,8 +35,6 @@ func setUpInfo(flags *pflag.FlagSet) func(*console, []string) error {
 		if !*asJSON {
 			return c.print(held.Text())
 		}
-		encoder := json.NewEncoder(c.stdout)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(held)
+		return writeJSON(c.stdout, held)
 	}
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"encoding/json"
 	"encoding/xml"
 	"fmt"
 	"io"
@@ -93,9 +92,7 @@ func (v verdict) writeJSON(w io.Writer) error {
 		all.Results = append(all.Results, result)
 		all.Summary[r.Status]++
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(all)
+	return writeJSON(w, all)
 }
 
 type junitSuite struct {
