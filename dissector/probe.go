@@ -78,11 +78,12 @@ func (p *probe) add(frame *can.Frame, payload []byte, asked askers) {
 		p.strays++
 	case isotp.Single:
 		padding := payload[headerLength(payload)+len(message):]
-		p.message(frame, message, uniform(padding), asked)
-		if usualPadding(frame, padding) {
-			p.padded++
-		} else if !uniform(padding) {
+		tidy := uniform(padding)
+		p.message(frame, message, tidy, asked)
+		if !tidy {
 			p.untidy++
+		} else if usualPadding(frame, padding) {
+			p.padded++
 		}
 	case isotp.Last:
 		if p.message(frame, message, true, asked) {
@@ -91,13 +92,13 @@ func (p *probe) add(frame *can.Frame, payload []byte, asked askers) {
 	}
 }
 
-// usualPadding reports whether a single frame ends in one of the usual fillers, or
-// is cut to its message. Zeros tell nothing: broadcasts are full of them.
+// usualPadding reports whether a single frame's uniform padding is one of the usual fillers, or
+// the frame is cut to its message. Zeros tell nothing: broadcasts are full of them.
 func usualPadding(frame *can.Frame, padding []byte) bool {
 	if len(padding) == 0 {
 		return len(frame.Data) < can.MaxClassicLength
 	}
-	return len(padding) > 1 && uniform(padding) && bytes.IndexByte([]byte{0x55, 0xAA, 0xCC, 0xFF}, padding[0]) >= 0
+	return len(padding) > 1 && bytes.IndexByte([]byte{0x55, 0xAA, 0xCC, 0xFF}, padding[0]) >= 0
 }
 
 func uniform(padding []byte) bool {

@@ -99,7 +99,8 @@ type comparison struct {
 // compare gives the signal's new bits or, if it has none, its new values.
 func (m *message) compare(signal *dbc.Signal, combined bool) []Finding {
 	c := comparison{message: m, signal: signal, before: m.baseline().seriesOf(signal)}
-	c.usual, c.allSeen = histogram{}.add(c.before, every), histogram{}.add(c.before, every)
+	c.usual = histogram{}.add(c.before, every)
+	c.allSeen = maps.Clone(c.usual)
 	for _, action := range m.actions() {
 		s := action.seriesOf(signal)
 		if len(s) == 0 || len(c.before) == 0 {

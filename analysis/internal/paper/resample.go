@@ -104,13 +104,8 @@ func (s *resampler) moments(first, bits int) *moments {
 // origin is a bit's first sample. Counted from it, a bit that stands still is exactly 0.
 func (s *resampler) origin(bit int) float64 {
 	shift := 63 - bit%64
-	return interpolate(s.before[bit/64][0]>>shift, s.after[bit/64][0]>>shift, s.shares[0])
-}
-
-// interpolate goes from the lowest bit of one word toward that of another.
-func interpolate(before, after uint64, share float64) float64 {
-	a, b := int64(before&1), int64(after&1)
-	return float64(a) + float64(float64(b-a)*share)
+	a, b := int64(s.before[bit/64][0]>>shift&1), int64(s.after[bit/64][0]>>shift&1)
+	return float64(a) + float64(float64(b-a)*s.shares[0])
 }
 
 func (s *resampler) addBlock(first, from, to int) {
