@@ -103,7 +103,7 @@ func follow(s *Signal, m *naming.Match) {
 func addStates(s *dbc.Signal, t *trace.Trace) {
 	var values []uint64
 	column := t.Column(s.Field)
-	for i := range t.Len() {
+	for i := 0; i < t.Len(); i = column.NextChange(i, t.Len()) {
 		if raw := column.Raw(i); !slices.Contains(values, raw) {
 			if len(values) == layout.MaxStates {
 				return

@@ -12,18 +12,28 @@ import (
 // of learning: what changes afterwards is a person's work.
 func (r *Result) recordTraffic(drive *trace.Drive) {
 	for i, bus := range r.Buses {
-		activity := measure.ActivityOf(drive.Buses[i])
-		parallel.Each(len(bus.Messages), func(j int) {
-			m := bus.Messages[j]
-			cycle := m.Model.CycleTime / 1000
-			m.Model.Seen = measure.Traffic(m.Trace, cycle, activity)
-			for _, s := range m.Signals {
-				// A formula that held in every frame need not be computed again.
-				if isProven := s.Model.Checksum != nil && s.Proof != nil && s.Proof.Held == m.Trace.Len(); !s.Known && !isProven {
-					s.Model.Exceptions = measure.Exceptions(m.Trace, s.Model, cycle, drive.Untimed, r.References)
-				}
+		var activity *measure.Activity
+		// The bus's activity is one long job, so it goes first, beside the messages' exceptions.
+		parallel.Each(1+len(bus.Messages), func(j int) {
+			if j == 0 {
+				activity = measure.ActivityOf(drive.Buses[i])
+			} else {
+				bus.Messages[j-1].recordExceptions(drive.Untimed, r.References)
 			}
 		})
+		parallel.Each(len(bus.Messages), func(j int) {
+			m := bus.Messages[j]
+			m.Model.Seen = measure.Traffic(m.Trace, m.Model.CycleTime/1000, activity)
+		})
 		bus.DBC.MarkLearned()
+	}
+}
+
+func (m *Message) recordExceptions(untimed bool, references []*trace.Reference) {
+	for _, s := range m.Signals {
+		// A formula that held in every frame need not be computed again.
+		if isProven := s.Model.Checksum != nil && s.Proof != nil && s.Proof.Held == m.Trace.Len(); !s.Known && !isProven {
+			s.Model.Exceptions = measure.Exceptions(m.Trace, s.Model, m.Model.CycleTime/1000, untimed, references)
+		}
 	}
 }

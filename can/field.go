@@ -129,12 +129,11 @@ func (f Field) Mask() uint64 { return ^uint64(0) >> (64 - f.Length) }
 
 // Raw reads the field's bits from a payload that it fits.
 func (f Field) Raw(data []byte) uint64 {
-	first, end := f.Bytes()
-	low := f.Bit(0) % 8
-	at, step := end-1, -1
+	bottom, step := f.Bit(0), -1
 	if f.Order == Intel {
-		at, step = first, 1
+		step = 1
 	}
+	at, low := bottom>>3, bottom&7
 	raw := uint64(data[at]) >> low
 	for got := 8 - low; got < f.Length; got += 8 {
 		at += step

@@ -1,6 +1,10 @@
 package dbc
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/actt-pcap/actt-pcap/internal/base/parallel"
+)
 
 // A file remembers how its messages and signals were, since callers can change
 // them by plain assignment. So Write knows a renamed signal from a new one, and
@@ -32,11 +36,10 @@ func (f *File) records() []record {
 	var records []record
 	for _, m := range f.Messages {
 		for _, s := range append([]*Signal{nil}, m.Signals...) {
-			r := record{message: m, signal: s}
-			r.fingerprint = r.currentFingerprint()
-			records = append(records, r)
+			records = append(records, record{message: m, signal: s})
 		}
 	}
+	parallel.Each(len(records), func(i int) { records[i].fingerprint = records[i].currentFingerprint() })
 	return records
 }
 
@@ -66,8 +69,13 @@ func (f *File) MarkLearned() {
 // noticeEdits marks the guesses that have changed as edited, and the file too if one has changed or gone.
 func (f *File) noticeEdits() {
 	f.history = f.survivingHistory()
-	for _, r := range f.history {
-		if r.fingerprint == "" || r.fingerprint == r.currentFingerprint() {
+	changed := make([]bool, len(f.history))
+	parallel.Each(len(changed), func(i int) {
+		r := f.history[i]
+		changed[i] = r.fingerprint != "" && r.fingerprint != r.currentFingerprint()
+	})
+	for i, r := range f.history {
+		if !changed[i] {
 			continue
 		}
 		if f.edited = true; r.signal == nil {

@@ -2,6 +2,7 @@ package dbc
 
 import (
 	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"strings"
 
@@ -103,11 +104,14 @@ func (m *Message) fingerprint() string {
 
 // words is text as it reads back, whatever its spacing.
 func words(text string) string {
-	return strings.Join(strings.Fields(tagged(text, nil)), " ")
+	if text = tagged(text, nil); !strings.Contains(text, "  ") {
+		return text
+	}
+	return strings.Join(strings.Fields(text), " ")
 }
 
 // digest is short, since it has to catch accidents and not forgeries.
 func digest(text string) string {
 	sum := sha256.Sum256([]byte(text))
-	return fmt.Sprintf("%x", sum[:4])
+	return hex.EncodeToString(sum[:4])
 }

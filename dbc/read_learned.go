@@ -114,7 +114,7 @@ func (r *reader) settleSignal(m *Message, d *signalDraft) {
 	for _, a := range ownAttributes {
 		inAttributes.set(a.key, cmp.Or(unescape(d.attributes[a.name]), inComment.get(a.key)))
 	}
-	for _, t := range []tag{inComment, inAttributes} {
+	for _, t := range slices.CompactFunc([]tag{inComment, inAttributes}, tag.agrees) {
 		if len(t) == 0 {
 			continue
 		}

@@ -20,6 +20,9 @@ var spellings = strings.NewReplacer(
 
 // plain is text as it is written between quotes: ASCII, on which all readers agree, in one line.
 func plain(text string) string {
+	if isPlain(text) {
+		return text
+	}
 	return strings.Map(func(r rune) rune {
 		switch {
 		case unicode.Is(unicode.Mn, r): // an accent, split from its letter
@@ -31,6 +34,15 @@ func plain(text string) string {
 		}
 		return r
 	}, norm.NFKD.String(spellings.Replace(text)))
+}
+
+func isPlain(text string) bool {
+	for _, c := range []byte(text) {
+		if c < ' ' || c > '~' || c == '"' || c == '\\' {
+			return false
+		}
+	}
+	return true
 }
 
 func quote(text string) string { return `"` + plain(text) + `"` }

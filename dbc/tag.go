@@ -50,6 +50,12 @@ func (t tag) get(key string) string {
 	return ""
 }
 
+// agrees reports whether two tags give each key the same value, in whatever order.
+func (t tag) agrees(other tag) bool {
+	differs := func(item tagItem) bool { return t.get(item.key) != other.get(item.key) }
+	return len(t) == len(other) && !slices.ContainsFunc(t, differs) && !slices.ContainsFunc(other, differs)
+}
+
 // set gives the key a value. An empty value is not stored.
 func (t *tag) set(key, value string) {
 	*t = slices.DeleteFunc(*t, func(item tagItem) bool { return item.key == key })
@@ -108,6 +114,9 @@ var escapeCode = regexp.MustCompile(`%[0-9A-F]{2}`)
 
 // escape writes as %XX the bytes that a tag or a DBC string cannot hold.
 func escape(value string) string {
+	if isPlain(value) && !strings.ContainsAny(value, "%;{}") && value == strings.TrimSpace(value) {
+		return value
+	}
 	var out strings.Builder
 	for i, c := range []byte(value) {
 		atEdge := i == 0 || i == len(value)-1
@@ -122,6 +131,9 @@ func escape(value string) string {
 }
 
 func unescape(value string) string {
+	if !strings.Contains(value, "%") {
+		return value
+	}
 	return escapeCode.ReplaceAllStringFunc(value, func(code string) string {
 		c, _ := strconv.ParseUint(code[1:], 16, 8)
 		return string([]byte{byte(c)})

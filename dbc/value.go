@@ -64,8 +64,12 @@ func (s *Signal) setRange(lowest, highest float64) {
 
 // Available reports whether the field's raw bits are a measurement, and not the code for a missing one.
 func (s *Signal) Available(raw uint64) bool {
-	state, _ := s.State(raw)
-	return state != NotAvailable && (s.Codes == nil || raw < s.Codes.From || raw > s.Codes.To)
+	if len(s.States) > 0 {
+		if state, _ := s.State(raw); state == NotAvailable {
+			return false
+		}
+	}
+	return s.Codes == nil || raw < s.Codes.From || raw > s.Codes.To
 }
 
 // State is the name that the value table gives to the field's raw bits.

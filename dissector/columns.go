@@ -17,14 +17,18 @@ func (r *reader) deal(ctx context.Context, diagnostics *replies, long *longMessa
 			s.allocate(r.journal.numbered)
 		}
 	}
+	r.shareOut()
 	takeBroadcast := func(frame *record) error {
-		if frame.stream.trace != nil {
+		if frame.stream.trace != nil && !frame.stream.withDiagnostics {
 			frame.stream.put(seconds(r.start, frame.time), frame)
 		}
 		return nil
 	}
 	var payload [can.MaxFDLength]byte
-	takeDiagnostic := func(frame *record) error {
+	takeRest := func(frame *record) error {
+		if frame.stream.withDiagnostics {
+			frame.stream.put(seconds(r.start, frame.time), frame)
+		}
 		if !frame.stream.sender.diagnostic {
 			return nil
 		}
@@ -33,7 +37,7 @@ func (r *reader) deal(ctx context.Context, diagnostics *replies, long *longMessa
 		}
 		return diagnostics.add(frame, payload[:frame.stream.length])
 	}
-	takers := []func(*record) error{takeBroadcast, takeDiagnostic}
+	takers := []func(*record) error{takeBroadcast, takeRest}
 	if slices.ContainsFunc(r.senders.all, func(s *sender) bool { return s.mayBeTransport }) {
 		takers = append(takers, long.add)
 	}
@@ -41,6 +45,25 @@ func (r *reader) deal(ctx context.Context, diagnostics *replies, long *longMessa
 		return err
 	}
 	return r.budget.spend(long.bytes)
+}
+
+// shareOut gives the core that reassembles the diagnostics enough broadcasts to keep it as busy as the other.
+func (r *reader) shareOut() {
+	const diagnosticWords = 32 // A diagnostic frame takes about as long as storing so many.
+	words := func(s *stream) int64 { return int64(s.frames) * int64(1+len(s.trace.Words)) }
+	var lead int64 // of the broadcasts' work over the diagnostics'
+	for _, s := range r.senders.streams {
+		if s.sender.diagnostic {
+			lead -= int64(s.frames) * diagnosticWords
+		} else if s.trace != nil {
+			lead += words(s)
+		}
+	}
+	for _, s := range r.senders.streams {
+		if s.trace != nil && words(s) < lead {
+			s.withDiagnostics, lead = true, lead-2*words(s)
+		}
+	}
 }
 
 func (s *stream) allocate(numbered bool) {

@@ -23,7 +23,7 @@ func indexDefinitions(all []obd.Definition) definitions {
 func (d definitions) meaning(s *series, ecu *channel) ([]obd.Value, bool) {
 	standard, isStandard := obd.Standard(s.id)
 	// An ECU that gives the support bitmap F400 speaks OBD on UDS, where these DIDs are the PIDs.
-	isOBD := s.id.Service == obd.CurrentData || ecu.series[obd.ReadByIdentifier.PID(0)] != nil
+	isOBD := s.id.Service == obd.CurrentData || ecu.series[identifierKey(obd.ReadByIdentifier.PID(0))] != nil
 	// Definition files repeat the PIDs, with slips.
 	if isStandard && isOBD {
 		return ecu.standardValues(s.id), true
@@ -44,7 +44,7 @@ func (d definitions) meaning(s *series, ecu *channel) ([]obd.Value, bool) {
 func (c *channel) standardValues(id obd.Identifier) []obd.Value {
 	var told []byte
 	if from, scaled := id.FullScaleFrom(); scaled {
-		if s := cmp.Or(c.series[from], c.series[otherForm(from)]); s != nil {
+		if s := cmp.Or(c.series[identifierKey(from)], c.series[identifierKey(otherForm(from))]); s != nil {
 			told = s.byLength[0].Payload(0, nil)
 		}
 	}

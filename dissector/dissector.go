@@ -130,9 +130,10 @@ func (r *reader) readAll(ctx context.Context, source Source) error {
 		if n%framesPerLook == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if err := source.Next(&frame); errors.Is(err, io.EOF) {
-			return ctx.Err()
-		} else if err != nil {
+		if err := source.Next(&frame); err != nil {
+			if errors.Is(err, io.EOF) {
+				return ctx.Err()
+			}
 			return err
 		}
 		if err := r.add(&frame); err != nil {

@@ -40,7 +40,7 @@ func (r *replies) finish(busNames []string) ([]*trace.Reply, []*trace.Reference,
 			reply.Key = key.String()
 		}
 		byKey[reply.Key] = reply
-		values, defined := definitions.meaning(s, r.channels[s.endpoint])
+		values, defined := definitions.meaning(s, r.channels[s.endpoint.key()])
 		if len(references)+len(values) > MaxReferences {
 			return nil, nil, fmt.Errorf("%w: its replies hold more than %s defined values", ErrLimit, text.Thousands(MaxReferences))
 		}

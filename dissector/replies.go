@@ -18,12 +18,15 @@ type endpoint struct {
 	address byte
 }
 
+func (e endpoint) key() uint64 { return uint64(e.address)<<48 | senderKey(e.sender.bus, e.sender.id) }
+
 // channel is an endpoint's state.
 type channel struct {
 	transport  isotp.Reassembler
 	unfinished bool
 	splitter   splitter
-	series     map[obd.Identifier]*series
+	// series is by identifierKey.
+	series map[uint64]*series
 }
 
 // series is one ECU's replies for one identifier.
@@ -42,19 +45,22 @@ type question struct {
 	identifiers []byte
 }
 
-// questionKey packs a bus and an identifier into a number, which is hashed far faster than a struct.
+// identifierKey packs an identifier into a number, which is hashed far faster than a struct.
+func identifierKey(id obd.Identifier) uint64 { return uint64(id.Service)<<16 | uint64(id.Number) }
+
 func questionKey(bus uint16, service obd.Service, identifier []byte) uint64 {
-	return uint64(bus)<<32 | uint64(service)<<16 | uint64(number(identifier))
+	return uint64(bus)<<32 | identifierKey(obd.Identifier{Service: service, Number: number(identifier)})
 }
 
 // replies gathers the positive replies of the diagnostic senders.
 type replies struct {
-	budget   *budget
-	start    int64
-	options  Options
-	channels map[endpoint]*channel
+	budget  *budget
+	start   int64
+	options Options
+	// channels is by the endpoint's key.
+	channels map[uint64]*channel
 	// questions holds the latest request for each questionKey.
-	questions map[uint64]question
+	questions map[uint64]*question
 	all       []*series
 }
 
@@ -70,7 +76,7 @@ const (
 func newReplies(b *budget, start int64, options Options) *replies {
 	return &replies{
 		budget: b, start: start, options: options,
-		channels: map[endpoint]*channel{}, questions: map[uint64]question{},
+		channels: map[uint64]*channel{}, questions: map[uint64]*question{},
 	}
 }
 
@@ -79,10 +85,10 @@ func (r *replies) add(frame *record, payload []byte) error {
 	if from.sender.addressed && len(payload) > 0 {
 		from.address, payload = payload[0], payload[1:]
 	}
-	c := r.channels[from]
+	c := r.channels[from.key()]
 	if c == nil {
-		c = &channel{series: map[obd.Identifier]*series{}}
-		r.channels[from] = c
+		c = &channel{series: map[uint64]*series{}}
+		r.channels[from.key()] = c
 		if err := r.budget.spend(channelBytes); err != nil {
 			return err
 		}
@@ -145,7 +151,12 @@ func (r *replies) noteQuestion(from *sender, time int64, service obd.Service, id
 	}
 	for rest := identifiers; len(rest) >= size; rest = rest[size:] {
 		key := questionKey(from.bus, service, rest[:size])
-		r.questions[key] = question{time, from.id, append(r.questions[key].identifiers[:0], identifiers...)}
+		q := r.questions[key]
+		if q == nil {
+			q = &question{}
+			r.questions[key] = q
+		}
+		q.time, q.id, q.identifiers = time, from.id, append(q.identifiers[:0], identifiers...)
 	}
 }
 
@@ -153,20 +164,21 @@ func (r *replies) noteQuestion(from *sender, time int64, service obd.Service, id
 func (r *replies) askedFor(bus uint16, time int64, service obd.Service, reply []byte) question {
 	first := questionKey(bus, service, reply[:service.IdentifierLength()])
 	if q, ok := r.questions[first]; ok && time-q.time <= int64(replyWindow) {
-		return q
+		return *q
 	}
 	return question{}
 }
 
 func (r *replies) seriesOf(from endpoint, c *channel, id obd.Identifier) (*series, error) {
-	if s := c.series[id]; s != nil {
+	key := identifierKey(id)
+	if s := c.series[key]; s != nil {
 		return s, nil
 	}
 	if len(r.all) == MaxReplies {
 		return nil, fmt.Errorf("%w: its ECUs answer for more than %s different PIDs and DIDs", ErrLimit, text.Thousands(MaxReplies))
 	}
 	s := &series{endpoint: from, id: id}
-	c.series[id], r.all = s, append(r.all, s)
+	c.series[key], r.all = s, append(r.all, s)
 	return s, nil
 }
 

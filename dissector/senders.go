@@ -30,6 +30,8 @@ type stream struct {
 	flags  can.Flags
 	// trace is nil for diagnostics, and for what is only outlined.
 	trace *trace.Trace
+	// withDiagnostics tells which core fills the trace.
+	withDiagnostics bool
 	outline
 }
 
@@ -56,7 +58,7 @@ func newSenders(b *budget, options Options) *senders {
 
 func (s *senders) streamOf(frame *can.Frame) (*stream, error) {
 	const goldenRatio = 0x9E3779B97F4A7C15
-	key := uint64(len(frame.Data))<<48 | senderKey(frame)
+	key := uint64(len(frame.Data))<<48 | senderKey(frame.Bus, frame.ID)
 	slot := &s.cache[key*goldenRatio>>(64-cacheBits)]
 	if cached := *slot; cached != nil && cached.key == key {
 		return cached, nil
@@ -74,10 +76,10 @@ func (s *senders) streamOf(frame *can.Frame) (*stream, error) {
 	return *slot, s.budget.spend(streamBytes)
 }
 
-func senderKey(frame *can.Frame) uint64 { return uint64(frame.Bus)<<32 | uint64(frame.ID) }
+func senderKey(bus uint16, id can.ID) uint64 { return uint64(bus)<<32 | uint64(id) }
 
 func (s *senders) senderOf(frame *can.Frame) (*sender, error) {
-	if known := s.byID[senderKey(frame)]; known != nil {
+	if known := s.byID[senderKey(frame.Bus, frame.ID)]; known != nil {
 		return known, nil
 	}
 	if frame.Bus >= MaxBuses {
@@ -89,7 +91,7 @@ func (s *senders) senderOf(frame *can.Frame) (*sender, error) {
 	}
 	added := &sender{bus: frame.Bus, id: frame.ID, verdict: firstVerdict(frame.ID, s.options)}
 	added.mayBeTransport = !added.overruled && transportOn(frame.ID) != nil
-	s.byID[senderKey(frame)], s.all = added, append(s.all, added)
+	s.byID[senderKey(frame.Bus, frame.ID)], s.all = added, append(s.all, added)
 	return added, s.budget.spend(senderBytes)
 }
 

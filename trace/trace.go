@@ -4,7 +4,6 @@ package trace
 
 import (
 	"encoding/binary"
-	"math/bits"
 
 	"github.com/actt-pcap/actt-pcap/can"
 )
@@ -91,39 +90,6 @@ func (t *Trace) Slice(from, to int) *Trace {
 	return part
 }
 
-// Column reads one field from a trace's frames without copying them.
-type Column struct {
-	high, low []uint64 // the words with the field's most and least significant bits
-	shift     uint
-	mask      uint64
-	intel     bool
-}
-
-// Column gives access to a field that fits the trace.
-func (t *Trace) Column(f can.Field) Column {
-	top, bottom := f.Bit(f.Length-1), f.Bit(0)
-	c := Column{high: t.Words[top/64], low: t.Words[bottom/64], mask: f.Mask()}
-	if c.intel = f.Order == can.Intel && top/8 != bottom/8; c.intel {
-		c.shift = uint(bottom % 64)
-	} else {
-		c.shift = wordShift(bottom)
-	}
-	return c
-}
-
-// Raw is the field's bits in frame i. It is short enough for the compiler to inline, which its callers' loops rely on.
-func (c *Column) Raw(i int) uint64 {
-	high, low := c.high[i], c.low[i]
-	if c.intel {
-		high, low = bits.ReverseBytes64(high), bits.ReverseBytes64(low)
-	}
-	// Where the field lies in one word, the mask cuts off what high adds.
-	return (low>>(c.shift&63) | high<<1<<(^c.shift&63)) & c.mask
-}
-
-// wordShift is the place of a payload bit within its word.
-func wordShift(bit int) uint { return uint(63 - (bit^7)%64) }
-
 // Flips counts, for each payload bit by its DBC number, the frames in which it
 // differs from the frame before.
 func (t *Trace) Flips() []int {
@@ -138,19 +104,28 @@ func (t *Trace) Flips() []int {
 	return flips
 }
 
-// countFlips counts in eight byte-wide lanes at once, emptying them before they can overflow.
+// countFlips counts in lanes of four bits, sixteen to a word. It empties them into
+// lanes of a byte, and those into the counts, before they can overflow.
 func countFlips(column []uint64) (counts [64]int) {
-	const laneOnes, laneCapacity = 0x0101010101010101, 255
-	for from := 1; from < len(column); from += laneCapacity {
+	const (
+		nibbleOnes, lowNibbles       = 0x1111111111111111, 0x0F0F0F0F0F0F0F0F
+		nibbleCapacity, byteCapacity = 15, 255
+	)
+	for from := 1; from < len(column); {
 		var lanes [8]uint64
-		before := column[from-1]
-		for _, word := range column[from:min(from+laneCapacity, len(column))] {
-			if changed := word ^ before; changed != 0 {
-				for bit := range lanes {
-					lanes[bit] += changed >> bit & laneOnes
-				}
+		for end := min(from+byteCapacity, len(column)); from < end; {
+			var a, b, c, d uint64
+			before, words := column[from-1], column[from:min(from+nibbleCapacity, end)]
+			for _, word := range words {
+				changed := word ^ before
+				a, b, c, d = a+changed&nibbleOnes, b+changed>>1&nibbleOnes, c+changed>>2&nibbleOnes, d+changed>>3&nibbleOnes
+				before = word
 			}
-			before = word
+			for bit, nibbles := range [4]uint64{a, b, c, d} {
+				lanes[bit] += nibbles & lowNibbles
+				lanes[bit+4] += nibbles >> 4 & lowNibbles
+			}
+			from += len(words)
 		}
 		for shift := range counts {
 			counts[shift] += int(lanes[shift%8] >> (shift &^ 7) & 0xFF)

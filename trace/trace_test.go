@@ -38,6 +38,42 @@ func TestColumnsReadWhatFieldsRead(t *testing.T) {
 	}
 }
 
+func TestColumnsFindExtremesAndChanges(t *testing.T) {
+	const length, frames = 20, 24
+	random := rand.New(rand.NewPCG(9, 10))
+	trace, payload := New(1, length), make([]byte, length)
+	for i := range frames {
+		for range 6 {
+			payload[random.IntN(length)] ^= 1 << random.IntN(8)
+		}
+		trace.Append(float64(i), payload)
+	}
+	for range 5000 {
+		field := can.Field{Start: random.IntN(160), Length: 1 + random.IntN(52), Order: can.ByteOrder(random.IntN(2)), Signed: random.IntN(2) == 0}
+		if !field.Fits(length) {
+			continue
+		}
+		column, from := trace.Column(field), random.IntN(frames)
+		to := from + 1 + random.IntN(frames-from)
+		var numbers []float64
+		var moved uint64
+		for i := from; i < to; i++ {
+			numbers, moved = append(numbers, field.Number(column.Raw(i))), moved|(column.Raw(i)^column.Raw(from))
+		}
+		low, high := from+slices.Index(numbers, slices.Min(numbers)), from+slices.Index(numbers, slices.Max(numbers))
+		if lowest, highest, moving := column.Extremes(from, to); lowest != low || highest != high || moving != moved {
+			t.Fatalf("%v from %d to %d: extremes at %d and %d and bits %X, want %d, %d and %X", field, from, to, lowest, highest, moving, low, high, moved)
+		}
+		change := to
+		if at := slices.IndexFunc(numbers, func(x float64) bool { return x != numbers[0] }); at >= 0 {
+			change = from + at
+		}
+		if got := column.NextChange(from, to); got != change {
+			t.Fatalf("%v from %d to %d: it changes at %d, want %d", field, from, to, got, change)
+		}
+	}
+}
+
 func TestFlipsCountEveryChange(t *testing.T) {
 	trace, payloads := randomTrace(rand.New(rand.NewPCG(5, 6)), 12, 700)
 	want := make([]int, 96)

@@ -78,16 +78,46 @@ func crcEffects(f checksum.Formula, length int) []uint32 {
 
 // Misses gives the frames in which a valid formula that fits the trace does not yield the field.
 func Misses(t *trace.Trace, field can.Field, f checksum.Formula) (missed []int) {
-	compute, stored := termByTerm(t, f), t.Column(field)
-	if t.Len() >= leastTabled && isLinear(f) {
-		compute = newTable(t, f).compute
+	stored := t.Column(field)
+	if t.Len() < leastTabled || !isLinear(f) {
+		var payload []byte
+		for i := range t.Len() {
+			if payload = t.Payload(i, payload); f.Compute(payload) != stored.Raw(i) {
+				missed = append(missed, i)
+			}
+		}
+		return missed
 	}
-	for i := range t.Len() {
-		if compute(i) != stored.Raw(i) {
-			missed = append(missed, i)
+	table := newTable(f, t.Length)
+	var block [blockFrames]uint32
+	for from := 0; from < t.Len(); from += len(block) {
+		values := block[:min(len(block), t.Len()-from)]
+		table.unfinished(t, from, values)
+		for i, value := range values {
+			if Finish(&f, uint64(value)) != stored.Raw(from+i) {
+				missed = append(missed, from+i)
+			}
 		}
 	}
 	return missed
+}
+
+// blockFrames is how many frames take one word's tables before the next word's, so that those stay in the nearest cache.
+const blockFrames = 2048
+
+// Computer is a valid formula's Compute for payloads of that many bytes. It builds a table once that pays.
+func Computer(f checksum.Formula, length int) func(payload []byte) uint64 {
+	var calls int
+	var built *table
+	return func(payload []byte) uint64 {
+		if calls++; calls == leastTabled && isLinear(f) {
+			built = newTable(f, length)
+		}
+		if built == nil {
+			return f.Compute(payload)
+		}
+		return built.compute(payload)
+	}
 }
 
 // leastTabled is about as many frames as a table takes the time of to build.
@@ -99,29 +129,19 @@ func isLinear(f checksum.Formula) bool {
 		!slices.ContainsFunc(f.Terms, func(term checksum.Term) bool { return term.Field.Length > 1 && term.Weight&(term.Weight-1) != 0 })
 }
 
-func termByTerm(t *trace.Trace, f checksum.Formula) func(frame int) uint64 {
-	var payload []byte
-	return func(frame int) uint64 {
-		payload = t.Payload(frame, payload)
-		return f.Compute(payload)
-	}
-}
-
 type table struct {
 	formula checksum.Formula
-	words   [][]uint64
 	// effects holds, for each byte of each word, the effect of each of its values.
 	effects [][8][256]uint32
 	// starts holds the unfinished value of a payload of zeros, for each start value.
-	starts   []uint32
-	selector trace.Column
-	sum      bool
+	starts []uint32
+	sum    bool
 }
 
-func newTable(t *trace.Trace, f checksum.Formula) *table {
-	built := &table{formula: f, words: t.Words, effects: make([][8][256]uint32, len(t.Words)), sum: f.Operation == checksum.Sum}
-	ofBit := Effects(f, t.Length)
-	for i := range t.Length {
+func newTable(f checksum.Formula, length int) *table {
+	built := &table{formula: f, effects: make([][8][256]uint32, (length+7)/8), sum: f.Operation == checksum.Sum}
+	ofBit := Effects(f, length)
+	for i := range length {
 		values := &built.effects[i/8][i%8]
 		for value := uint(1); value < 256; value++ {
 			rest, effect := values[value&(value-1)], ofBit[8*i+bits.TrailingZeros(value)]
@@ -130,31 +150,50 @@ func newTable(t *trace.Trace, f checksum.Formula) *table {
 			}
 		}
 	}
-	plain, zeros := Unfinished(f), make([]byte, t.Length)
+	plain, zeros := Unfinished(f), make([]byte, length)
 	for _, start := range f.Starts {
 		plain.Starts[0] = start
 		built.starts = append(built.starts, uint32(plain.Compute(zeros)))
 	}
-	if len(f.Starts) > 1 {
-		built.selector = t.Column(f.Selector)
-	}
 	return built
 }
 
-func (t *table) compute(frame int) uint64 {
+func (t *table) compute(payload []byte) uint64 {
 	value := t.starts[0]
 	if len(t.starts) > 1 {
-		value = t.starts[uint32(t.selector.Raw(frame))%uint32(len(t.starts))]
+		value = t.starts[t.formula.Selector.Raw(payload)%uint64(len(t.starts))]
 	}
-	for w, column := range t.words {
-		b, word := &t.effects[w], column[frame]
-		b0, b1, b2, b3 := b[0][byte(word>>56)], b[1][byte(word>>48)], b[2][byte(word>>40)], b[3][byte(word>>32)]
-		b4, b5, b6, b7 := b[4][byte(word>>24)], b[5][byte(word>>16)], b[6][byte(word>>8)], b[7][byte(word)]
-		if t.sum {
-			value += b0 + b1 + b2 + b3 + b4 + b5 + b6 + b7
+	for i, b := range payload {
+		if effect := t.effects[i/8][i%8][b]; t.sum {
+			value += effect
 		} else {
-			value ^= b0 ^ b1 ^ b2 ^ b3 ^ b4 ^ b5 ^ b6 ^ b7
+			value ^= effect
 		}
 	}
 	return Finish(&t.formula, uint64(value))
+}
+
+// unfinished fills in the values of a trace's frames from that one on.
+func (t *table) unfinished(frames *trace.Trace, from int, values []uint32) {
+	for i := range values {
+		values[i] = t.starts[0]
+	}
+	if len(t.starts) > 1 {
+		selector := frames.Column(t.formula.Selector)
+		for i := range values {
+			values[i] = t.starts[uint32(selector.Raw(from+i))%uint32(len(t.starts))]
+		}
+	}
+	for w, column := range frames.Words {
+		b, sum := &t.effects[w], t.sum
+		for i, word := range column[from : from+len(values)] {
+			b0, b1, b2, b3 := b[0][byte(word>>56)], b[1][byte(word>>48)], b[2][byte(word>>40)], b[3][byte(word>>32)]
+			b4, b5, b6, b7 := b[4][byte(word>>24)], b[5][byte(word>>16)], b[6][byte(word>>8)], b[7][byte(word)]
+			if sum {
+				values[i] += b0 + b1 + b2 + b3 + b4 + b5 + b6 + b7
+			} else {
+				values[i] ^= b0 ^ b1 ^ b2 ^ b3 ^ b4 ^ b5 ^ b6 ^ b7
+			}
+		}
+	}
 }

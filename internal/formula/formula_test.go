@@ -10,7 +10,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
-func TestMissesAreThoseOfTheFormulaItself(t *testing.T) {
+func TestTablesGiveWhatTheFormulaItselfDoes(t *testing.T) {
 	for _, text := range []string{
 		"sum8(B0..6):start=0xCC",
 		"sum8(-1*B0..1,-3*18|6@1+,5*39|12@0+,B1):start=0x2C",
@@ -30,12 +30,16 @@ func TestMissesAreThoseOfTheFormulaItself(t *testing.T) {
 		}
 		r, frames, field := rand.New(rand.NewPCG(1, 0)), trace.New(1, 20), can.Field{Start: 104, Length: f.Width, Order: can.Intel}
 		var damaged []int
-		for i := range 4 * leastTabled {
+		compute := Computer(f, frames.Length)
+		for i := range blockFrames + leastTabled {
 			payload := make([]byte, frames.Length)
 			for at := range payload {
 				payload[at] = byte(r.Uint32())
 			}
 			value := f.Compute(payload)
+			if got := compute(payload); got != value {
+				t.Fatalf("%s of % X is %X in call %d, want %X", text, payload, got, i, value)
+			}
 			if i%7 == 3 {
 				value, damaged = value^1<<r.IntN(f.Width), append(damaged, i)
 			}

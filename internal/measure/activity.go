@@ -106,15 +106,29 @@ func (all *spans) add(s span, bridge float64) {
 }
 
 func countSlots(bus *trace.Bus, start, slot float64) map[int64]int {
-	counts := map[int64]int{}
+	// Slots come in pages, so that few frames take a visit to a map and a long silence takes no room.
+	const pageSlots = 64
+	pages := map[int64]*[pageSlots]int{}
 	for _, t := range bus.Traces {
-		// A run of frames in one slot takes one visit to the map.
-		for from, to := 0, 0; from < t.Len(); from = to {
-			n := int64((t.Times[from] - start) / slot)
-			for to++; to < t.Len() && int64((t.Times[to]-start)/slot) == n; {
-				to++
+		var page *[pageSlots]int
+		var number int64
+		for _, time := range t.Times {
+			n := int64((time - start) / slot)
+			if page == nil || n&^(pageSlots-1) != number {
+				if number = n &^ (pageSlots - 1); pages[number] == nil {
+					pages[number] = new([pageSlots]int)
+				}
+				page = pages[number]
 			}
-			counts[n] += to - from
+			page[n&(pageSlots-1)]++
+		}
+	}
+	counts := make(map[int64]int, len(pages))
+	for number, page := range pages {
+		for i, count := range page {
+			if count > 0 {
+				counts[number+int64(i)] = count
+			}
 		}
 	}
 	return counts

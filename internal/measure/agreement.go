@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sort"
 
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/internal/base/units"
@@ -53,13 +52,17 @@ func Compare(t *trace.Trace, s *dbc.Signal, series *trace.Reference) (a Agreemen
 	column, interval := t.Column(s.Field), UsualInterval(t.Times)
 	slack := tolerance(&converted, series)
 	heldUntil := math.Inf(-1)
+	var before, leap, window int // frames: a value's are found about as far on as the last one's were
 	for i, want := range series.Values {
 		if i > 0 && want != series.Values[i-1] {
 			heldUntil = math.Inf(-1)
 		}
 		time := series.Times[i] - s.Reference.Lag
 		// The frames before and after the window count too: the quantity passed through all between them.
-		from, to := sort.SearchFloat64s(t.Times, time-lagSlack)-1, sort.SearchFloat64s(t.Times, time+lagSlack)
+		at := Seek(t.Times, time, before+leap)
+		before, leap = at, at-before
+		from, to := Seek(t.Times, time-lagSlack, at-window)-1, Seek(t.Times, time+lagSlack, at+window)
+		window = to - at
 		if from < 0 || to >= t.Len() || IsSilence(t.Times[to]-t.Times[from]-2*lagSlack, interval) {
 			continue
 		}
@@ -69,7 +72,7 @@ func Compare(t *trace.Trace, s *dbc.Signal, series *trace.Reference) (a Agreemen
 		}
 		a.Compared++
 		// Noise passes through every value: so timing excuses no more than the reference itself moves.
-		nearest := min(sort.SearchFloat64s(t.Times, time), to)
+		nearest := min(at, to)
 		got, reach := converted.Physical(column.Raw(nearest)), stepAround(series.Values, i)
 		low, high = max(low, got-reach), min(high, got+reach)
 		// A reply saturates where the signal goes on.
@@ -99,12 +102,14 @@ func stepAround(values []float64, i int) float64 {
 // extremes is the signal's range over some frames, unless it is "not available" in one.
 func extremes(signal *dbc.Signal, column *trace.Column, from, to int) (low, high float64, available bool) {
 	low, high = math.Inf(1), math.Inf(-1)
-	for i := from; i <= to; i++ {
-		if raw := column.Raw(i); !signal.Available(raw) || LooksUnavailable(signal, raw) {
+	for i := from; i <= to; i = column.NextChange(i, to+1) {
+		raw := column.Raw(i)
+		if !signal.Available(raw) || LooksUnavailable(signal, raw) {
 			return 0, 0, false
 		}
-		value := signal.Physical(column.Raw(i))
-		low, high = min(low, value), max(high, value)
+		if value := signal.Physical(raw); !(value >= low && value <= high) {
+			low, high = min(low, value), max(high, value)
+		}
 	}
 	return low, high, true
 }

@@ -49,7 +49,7 @@ func Quantile(sorted []float64, share float64) float64 {
 // seconds, is longer than what a busy recorder drops.
 func IsSilence(pause, cycle float64) bool {
 	const silentCycles, silentSeconds = 5, 1.0
-	return pause > max(silentSeconds, silentCycles*cycle)
+	return pause > silentSeconds && pause > silentCycles*cycle
 }
 
 // CycleTolerance is well above the error of an ECU's clock, and below the step from one usual cycle time to the next.
@@ -66,4 +66,25 @@ func Times(t *trace.Trace) []float64 {
 	}
 	slices.Sort(times)
 	return times
+}
+
+// Seek gives the first of the rising times that is not before t, or their number if there is none.
+// It is quick if the answer is near the guess, which can be any number.
+func Seek(times []float64, t float64, guess int) int {
+	high := min(max(guess, 0), len(times))
+	low := high - 1
+	for step := 1; low >= 0 && times[low] >= t; step *= 2 {
+		low, high = max(low-step, -1), low
+	}
+	for step := 1; high < len(times) && times[high] < t; step *= 2 {
+		low, high = high, min(high+step, len(times))
+	}
+	for high-low > 1 {
+		if middle := int(uint(low+high) / 2); times[middle] < t {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return high
 }

@@ -93,24 +93,21 @@ func scan(t *trace.Trace, field can.Field, available func(raw uint64) bool) (see
 		return seen, false
 	}
 	column := t.Column(field)
-	first := column.Raw(0)
-	// With its sign bit turned over, a signed number sorts as an unsigned one does.
-	var sign uint64
-	if field.Signed {
-		sign = 1 << (field.Length - 1)
+	lowest, highest, moving := column.Extremes(0, t.Len())
+	if low, high := column.Raw(lowest), column.Raw(highest); available(low) && available(high) {
+		return dbc.Seen{Min: field.Number(low), Max: field.Number(high), Moving: moving}, true
 	}
-	lowest, highest, moving := uint64(math.MaxUint64), uint64(0), uint64(0)
-	for i := range t.Len() {
+	least, most := math.Inf(1), math.Inf(-1)
+	for i := 0; i < t.Len(); i = column.NextChange(i, t.Len()) {
 		raw := column.Raw(i)
-		moving |= raw ^ first
-		if rank := raw ^ sign; (rank < lowest || rank > highest || !found) && available(raw) {
-			lowest, highest, found = min(lowest, rank), max(highest, rank), true
+		if number := field.Number(raw); (number < least || number > most) && available(raw) {
+			least, most = min(least, number), max(most, number)
 		}
 	}
-	if seen.Moving = moving; found {
-		seen.Min, seen.Max = field.Number(lowest^sign), field.Number(highest^sign)
+	if least > most {
+		return dbc.Seen{Moving: moving}, false
 	}
-	return seen, found
+	return dbc.Seen{Min: least, Max: most, Moving: moving}, true
 }
 
 // MovingBits is the payload bits of the signals that were seen to change. Of a signal that was never seen, it is all.

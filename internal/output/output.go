@@ -35,7 +35,7 @@ type File struct {
 
 // Bytes is an output whose content is at hand.
 func Bytes(path string, kind Kind, content []byte) File {
-	return File{Path: path, Kind: kind, Write: atomicfile.Bytes(path, content).Write}
+	return File{Path: path, Kind: kind.orHolding(content), Write: atomicfile.Bytes(path, content).Write}
 }
 
 // Options are a command's part in the rule. The zero value is the strictest.

@@ -39,3 +39,17 @@ func (c *comparison) Write(content []byte) (int, error) {
 	}
 	return len(content), nil
 }
+
+// orHolding is the kind that also owns a file with just this content, which is far quicker to tell than who wrote a DBC.
+func (k Kind) orHolding(content []byte) Kind {
+	return Kind{k.Name, func(path string) bool { return Holds(path, content) || k.Owns != nil && k.Owns(path) }}
+}
+
+// Holds reports whether the path is a plain file with just this content.
+func Holds(path string, content []byte) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() != int64(len(content)) {
+		return false
+	}
+	held, err := os.ReadFile(path)
+	return err == nil && bytes.Equal(held, content)
+}

@@ -98,15 +98,18 @@ func (o *Outputs) add(d *DBC, path string, all []*DBC) error {
 	if err := spareGiven(path, all); err != nil {
 		return err
 	}
-	if err := o.to.checkDBC(path, kind); err != nil {
+	file := output.Bytes(path, kind, d.Content)
+	if err := o.to.checkDBC(path, file.Kind); err != nil {
 		return err
 	}
 	// Even a DBC that nobody has edited can hold what several drives taught.
-	if earlier := readDBC(path); earlier != nil && !bytes.Equal(earlier, d.Content) {
-		o.revise(d, path, earlier)
-		return nil
+	if !output.Holds(path, d.Content) {
+		if earlier := readDBC(path); earlier != nil {
+			o.revise(d, path, earlier)
+			return nil
+		}
 	}
-	o.Files, o.Places[d] = append(o.Files, output.Bytes(path, kind, d.Content)), Place{Path: path}
+	o.Files, o.Places[d] = append(o.Files, file), Place{Path: path}
 	return nil
 }
 

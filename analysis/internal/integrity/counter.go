@@ -109,7 +109,7 @@ func isFree(field can.Field, counters []Counter) bool {
 }
 
 func (m *message) tryCounter(field can.Field, sample stepSample) (Counter, bool) {
-	s := steps{m.Trace, m.Column(field), field.Length, sample.regular}
+	s := m.stepsOf(field, sample.regular)
 	steady := s.looksSteady()
 	if steady {
 		if c, ok := s.counter(field); ok {
@@ -132,9 +132,10 @@ func (m *message) tryCounter(field can.Field, sample stepSample) (Counter, bool)
 }
 
 func (s *steps) counter(field can.Field) (Counter, bool) {
-	rule, ok := s.fit(s.commonest())
+	s.read()
+	rule, exact, ok := s.fit(s.commonest())
 	if !ok {
 		return Counter{}, false
 	}
-	return Counter{Field: field, Rule: rule, Held: s.countExact(rule), Frames: len(s.frames)}, true
+	return Counter{Field: field, Rule: rule, Held: exact, Frames: len(s.frames)}, true
 }

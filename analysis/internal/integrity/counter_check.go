@@ -88,10 +88,8 @@ func (c Counter) merit() float64 { return float64(c.Held) - float64(c.lateWraps)
 func (m *message) rangesOf(field can.Field, step int64, unseen bool) []dbc.Counter {
 	const mostUnseen = 2
 	column := m.Column(field)
-	low, high := field.Mask(), uint64(0)
-	for i := range m.Len() {
-		low, high = min(low, column.Raw(i)), max(high, column.Raw(i))
-	}
+	lowest, highest, _ := column.Extremes(0, m.Len())
+	low, high := column.Raw(lowest), column.Raw(highest)
 	rules := []dbc.Counter{counterRule(low, high-low+1, step)}
 	for last := high; unseen && low <= mostUnseen && last <= min(high+mostUnseen, field.Mask()); last++ {
 		rules = append(rules, counterRule(0, last+1, step))
@@ -113,7 +111,8 @@ func (m *message) countSteps(c Counter, p pace) Counter {
 	column, up := m.Column(c.Field), signedStep(c.Rule) > 0
 	before := column.Raw(0)
 	for i := 1; i < m.Len(); i++ {
-		switch raw := column.Raw(i); {
+		raw := column.Raw(i)
+		switch {
 		case raw == next(c.Rule, before):
 			c.Held++
 			if raw < before != up {
@@ -129,7 +128,7 @@ func (m *message) countSteps(c Counter, p pace) Counter {
 		case raw == before:
 			c.repeats++
 		}
-		before = column.Raw(i)
+		before = raw
 	}
 	return c
 }

@@ -1,9 +1,10 @@
 package integrity
 
 import (
+	"sync"
+
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
-	"sync"
 )
 
 // growUp takes in the bits above a counter of a whole byte, which carry too seldom for a sample.
@@ -34,14 +35,15 @@ func (m *message) growInOrder(c Counter, order can.ByteOrder, sample stepSample,
 		if !ok || !m.movesAll(field) {
 			return c
 		}
-		s := steps{m.Trace, m.Column(field), field.Length, sample.regular}
+		s := m.stepsOf(field, sample.regular)
 		if !s.topMayCarry() {
 			return c
 		}
 		s.frames = frames()
-		rule, ok := s.fit(int64(c.Rule.Step))
+		s.read()
+		rule, _, ok := s.fit(int64(c.Rule.Step))
 		if !ok {
-			rule, ok = s.fit(int64(c.Rule.Step) - int64(c.Rule.Modulus))
+			rule, _, ok = s.fit(int64(c.Rule.Step) - int64(c.Rule.Modulus))
 		}
 		if !ok {
 			return c

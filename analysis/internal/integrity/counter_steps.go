@@ -3,7 +3,9 @@ package integrity
 import (
 	"math"
 	"math/bits"
+	"slices"
 
+	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
@@ -24,7 +26,24 @@ type steps struct {
 	column trace.Column
 	length int
 	frames []int
+	// values is the field before and in each of the frames. They are read once the quick tests have passed.
+	values []step
 }
+
+type step struct{ before, raw uint32 }
+
+func (m *message) stepsOf(field can.Field, frames []int) steps {
+	return steps{trace: m.Trace, column: m.Column(field), length: field.Length, frames: frames}
+}
+
+func (s *steps) read() {
+	s.values = slices.Grow(s.values[:0], len(s.frames))[:len(s.frames)]
+	for n, i := range s.frames {
+		s.values[n] = step{uint32(s.column.Raw(i - 1)), uint32(s.column.Raw(i))}
+	}
+}
+
+func (s step) both() (before, raw uint64) { return uint64(s.before), uint64(s.raw) }
 
 // differences counts the changes of a field of up to searchedLength bits.
 type differences [2 << searchedLength]uint16
@@ -77,8 +96,8 @@ func (s *steps) isSteadyIn(frames []int) bool {
 func (s *steps) commonest() int64 {
 	var counts differences
 	best := noDifference
-	for _, i := range s.frames {
-		d := s.difference(i)
+	for _, v := range s.values {
+		d := noDifference + int(v.raw) - int(v.before)
 		if counts[d]++; counts[d] > counts[best] {
 			best = d
 		}
@@ -86,27 +105,27 @@ func (s *steps) commonest() int64 {
 	return int64(best - noDifference)
 }
 
-// fit finds the counter that mostly changes by that difference. It wraps
-// either where the field does, or at the ends of the values seen.
-func (s *steps) fit(difference int64) (dbc.Counter, bool) {
+// fit finds the counter that mostly changes by that difference, and counts its exact steps.
+// It wraps either where the field does, or at the ends of the values seen.
+func (s *steps) fit(difference int64) (rule dbc.Counter, exact int, ok bool) {
 	low, high := uint64(math.MaxUint64), uint64(0)
-	for _, i := range s.frames {
-		if before, raw := s.column.Raw(i-1), s.column.Raw(i); int64(raw-before) == difference {
+	for _, v := range s.values {
+		if before, raw := v.both(); int64(raw-before) == difference {
 			low, high = min(low, before, raw), max(high, before, raw)
 		}
 	}
 	if low >= high {
-		return dbc.Counter{}, false
+		return rule, 0, false
 	}
-	rule := counterRule(0, 1<<s.length, difference)
-	exact := s.countExact(rule)
+	rule = counterRule(0, 1<<s.length, difference)
+	exact = s.countExact(rule)
 	if shorter := counterRule(low, high-low+1, difference); shorter != rule {
 		if n := s.countExact(shorter); n >= exact+leastGain(shorter) {
 			rule, exact = shorter, n
 		}
 	}
 	needsTopBit := min(rule.First, 1)+rule.Modulus > 1<<(s.length-1)
-	return rule, rule.Modulus > 2 && needsTopBit && s.beatsChance(rule, exact) &&
+	return rule, exact, rule.Modulus > 2 && needsTopBit && s.beatsChance(rule, exact) &&
 		s.explainsEveryBit(rule) && !s.hasDeadEnd(rule, exact)
 }
 
@@ -136,8 +155,8 @@ func next(rule dbc.Counter, raw uint64) uint64 {
 }
 
 func (s *steps) countExact(rule dbc.Counter) (exact int) {
-	for _, i := range s.frames {
-		if s.column.Raw(i) == next(rule, s.column.Raw(i-1)) {
+	for _, v := range s.values {
+		if before, raw := v.both(); raw == next(rule, before) {
 			exact++
 		}
 	}
@@ -162,15 +181,15 @@ func (s *steps) beatsChance(rule dbc.Counter, exact int) bool {
 func (s *steps) explainsEveryBit(rule dbc.Counter) bool {
 	var balance [maxCounterLength]int
 	var exact, skips, repeats int
-	for _, i := range s.frames {
-		before, raw := s.column.Raw(i-1), s.column.Raw(i)
+	for n, v := range s.values {
+		before, raw := v.both()
 		changed, vote := before^raw, 1
 		switch {
 		case raw == next(rule, before):
 			exact++
 		case reaches(rule, before, raw):
 			skips++
-		case s.isRepeat(i):
+		case s.isRepeat(s.frames[n]):
 			repeats++
 		default:
 			changed, vote = changed|(before^next(rule, before)), -1
@@ -213,10 +232,10 @@ func (s *steps) hasDeadEnd(rule dbc.Counter, exact int) bool {
 		return false
 	}
 	var hits, misses [1 << searchedLength]int
-	for _, i := range s.frames {
-		if before := s.column.Raw(i - 1); s.column.Raw(i) == next(rule, before) {
+	for _, v := range s.values {
+		if before, raw := v.both(); raw == next(rule, before) {
 			hits[before]++
-		} else if s.column.Raw(i) != before { // a sender may always repeat at the same value
+		} else if raw != before { // a sender may always repeat at the same value
 			misses[before]++
 		}
 	}

@@ -19,8 +19,9 @@ const (
 
 // measure completes a candidate, and reports whether it holds in enough of the rows.
 func (s *sample) measure(r candidate) (candidate, bool) {
+	compute := formula.Computer(r.formula, s.Length)
 	for _, row := range s.rows {
-		if r.formula.Compute(row) == r.field.Raw(row) {
+		if compute(row) == r.field.Raw(row) {
 			r.rowsHeld++
 		}
 	}
@@ -231,20 +232,23 @@ func (g *grouping) isCopy(bit int, field can.Field, end int) bool {
 // copiesNumber reports whether a field is another of its width, or its negative, plus a constant.
 func (g *grouping) copiesNumber(field can.Field) bool {
 	step := func(f can.Field, i int) uint64 { return f.Raw(g.pairs[i].to) - f.Raw(g.pairs[i].from) }
+	own := make([]uint64, len(g.pairs))
+	for i := range own {
+		own[i] = step(field, i)
+	}
+	mostWrong := len(g.pairs) / 32
 	for other := range fieldsOf(field.Length, 1, g.Length) {
-		if other.Overlaps(field) || g.moving.Raw(other) == 0 {
+		if g.moving.Raw(other) == 0 || other.Overlaps(field) {
 			continue
 		}
-		for _, sign := range []uint64{1, field.Mask()} {
-			wrong := 0
-			for i := 0; i < len(g.pairs) && wrong <= len(g.pairs)/32; i++ {
-				if (step(field, i)-sign*step(other, i))&field.Mask() != 0 {
-					wrong++
-				}
-			}
-			if wrong <= len(g.pairs)/32 {
-				return true
-			}
+		var unlike, unlikeNegative int
+		for i := 0; i < len(own) && min(unlike, unlikeNegative) <= mostWrong; i++ {
+			theirs := step(other, i)
+			unlike += int(min((own[i]-theirs)&field.Mask(), 1))
+			unlikeNegative += int(min((own[i]+theirs)&field.Mask(), 1))
+		}
+		if min(unlike, unlikeNegative) <= mostWrong {
+			return true
 		}
 	}
 	return false

@@ -45,7 +45,7 @@ func (l *line) jumps(s span, changes plane) bool {
 
 // appendSeries appends a field's first raw value, and the one after each change.
 func appendSeries(series []int64, column trace.Column, changes plane) []int64 {
-	series = append(series, int64(column.Raw(0)))
+	series = append(slices.Grow(series, 1+changes.len()), int64(column.Raw(0)))
 	for w, word := range changes {
 		for ; word != 0; word &= word - 1 {
 			series = append(series, int64(column.Raw(64*w+bits.TrailingZeros64(word))))

@@ -30,11 +30,8 @@ func turnsOf(t *trace.Trace, selector can.Field, most int) turns {
 	column := t.Column(selector)
 	var latest []int
 	page := -1
-	for i := range t.Len() {
+	for i := 0; i < t.Len(); i = column.NextChange(i, t.Len()) {
 		value := column.Raw(i)
-		if i > 0 && value == found.values[page] {
-			continue
-		}
 		if page++; page == len(found.values) || value != found.values[page] { // Mostly, the pages come in the same order again.
 			page = slices.Index(found.values, value)
 		}

@@ -106,9 +106,11 @@ func ByteField(index int) can.Field { return can.Field{Start: 8 * index, Length:
 // Changing is the bits that are not the same in all frames. It takes a trace's Words.
 func Changing(words [][]uint64) (s Set) {
 	for w, column := range words[:min(len(words), len(s))] {
+		some, all := uint64(0), ^uint64(0)
 		for _, word := range column {
-			s[w] |= word ^ column[0]
+			some, all = some|word, all&word
 		}
+		s[w] = some &^ all
 	}
 	return s
 }

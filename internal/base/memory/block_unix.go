@@ -9,7 +9,7 @@ import (
 )
 
 func mapBlock(words int) (Block, error) {
-	bytes, err := unix.Mmap(-1, 0, words*wordBytes, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	bytes, err := unix.Mmap(-1, 0, words*wordBytes, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE|atOnce)
 	if err != nil {
 		return Block{}, err
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/internal/measure"
 	"github.com/actt-pcap/actt-pcap/trace"
@@ -80,27 +79,19 @@ func signalDemand(s *dbc.Signal, frames int, flips []int) demand {
 func addSignal(line *thinner, t *trace.Trace, runs []run, s *dbc.Signal) {
 	column, number := t.Column(s.Field), numberOf(s)
 	skim := line.Bucket > 0 && isPlain(s)
+	frames := 0 // in the last bucket
 	for _, r := range runs {
-		before := ^column.Raw(r.from)
-		for i := r.from; i < r.to; i++ {
-			raw := column.Raw(i)
-			if raw == before {
-				continue
-			}
-			before = raw
-			line.add(t.Times[i], number(raw))
+		for i := r.from; i < r.to; i = column.NextChange(i, r.to) {
+			line.add(t.Times[i], number(column.Raw(i)))
 			if !skim {
 				continue
 			}
 			// Of the rest of the bucket the thinner would keep only these.
-			end := i + 1
-			for end < r.to && t.Times[end] < line.end {
-				end++
-			}
-			for _, kept := range extremes(&column, s.Field, i, end) {
+			end := max(i+1, measure.Seek(t.Times[:r.to], line.end, i+frames))
+			for _, kept := range extremes(&column, i, end) {
 				line.add(t.Times[kept], number(column.Raw(kept)))
 			}
-			i, before = end-1, column.Raw(end-1)
+			i, frames = end-1, end-i
 		}
 		line.add(t.Times[r.to-1], math.NaN())
 	}
@@ -110,21 +101,8 @@ func addSignal(line *thinner, t *trace.Trace, runs []run, s *dbc.Signal) {
 func isPlain(s *dbc.Signal) bool { return !s.Float && len(s.States) == 0 && s.Codes == nil }
 
 // extremes is the frames at which a field first has its lowest and its highest value, and at which it last changes, in order.
-func extremes(column *trace.Column, field can.Field, from, to int) [3]int {
-	var sign uint64 // With its sign bit turned over, a signed number sorts as its raw bits do.
-	if field.Signed {
-		sign = 1 << (field.Length - 1)
-	}
-	lowest, highest, low, high := ^uint64(0), uint64(0), from, from
-	for i := from; i < to; i++ {
-		value := column.Raw(i) ^ sign
-		if value < lowest {
-			lowest, low = value, i
-		}
-		if value > highest {
-			highest, high = value, i
-		}
-	}
+func extremes(column *trace.Column, from, to int) [3]int {
+	low, high, _ := column.Extremes(from, to)
 	last := to - 1
 	for final := column.Raw(last); last > from && column.Raw(last-1) == final; {
 		last--
