@@ -91,6 +91,24 @@ func TestTheManualsDriveNamesEverything(t *testing.T) {
 	}
 }
 
+func TestABrakeLightMayLagByItsPeriodButNoMore(t *testing.T) {
+	const period = 0.25
+	for delay, want := range map[float64]dbc.Quantity{0: dbc.BrakeSwitch, 1.5: ""} {
+		drive, truth := testdrive.Simulate(t, sim.Make{Seed: 1, Duration: lessonTime, Trip: sim.Lesson})
+		brake := namings(t, analyze(t, drive, nil), truth)[dbc.BrakeSwitch][0]
+		times, pressed := measure.Series(brake.message.Trace, &dbc.Signal{Field: brake.Model.Field, Scale: 1}, period)
+		light := trace.New(0x7A0, 1)
+		for i, time := range times {
+			light.Append(time+delay, []byte{byte(pressed[i])})
+		}
+		drive.Buses[0].Traces = append(drive.Buses[0].Traces, light)
+		messages := analyze(t, drive, nil).Buses[0].Messages
+		if got := messages[len(messages)-1].Signals[0].Model; got.Quantity != want {
+			t.Errorf("%g s late, the light is %q, want %q: %s", delay, got.Quantity, want, got.Comment)
+		}
+	}
+}
+
 func TestNothingIsNamedThatTheDriveDoesNotProve(t *testing.T) {
 	turning := []dbc.Quantity{dbc.YawRate, dbc.LateralAcceleration}
 	body := append([]dbc.Quantity{dbc.LongitudinalAcceleration}, turning...)

@@ -34,10 +34,7 @@ func (s *study) matchClaims() (claims []naming.Claim) {
 func matchLabel(part *naming.Part, v translate.Verdict) *naming.Label {
 	label := &naming.Label{Part: part, Field: v.Field, NotAvailable: v.NotAvailable, Kind: v.Kind, Doubts: v.Doubts}
 	if v.Reference != nil {
-		label.Match = &naming.Match{
-			Reference: v.Reference, Slope: v.Slope, Intercept: v.Intercept, R2: v.R2, Lag: v.Lag,
-			Samples: v.Samples, RunnerUp: v.RunnerUp, RunnerUpR2: v.RunnerUpR2,
-		}
+		label.Match = &v.Match
 	}
 	if v.Kind == dbc.KindMatch {
 		label.Scale, label.Offset, label.Unit = v.Scale, v.Offset, v.Reference.Unit

@@ -2,12 +2,15 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/internal/testenv"
 )
 
@@ -113,5 +116,43 @@ func TestRoughConditionsScore(t *testing.T) {
 			// The scorer draws the speed through a pause, and so takes the Alfa's metre count for wrong.
 			score(t, "meaning.py", having(paused, "meanings.json"), flags...).hold(t, figures{"named": 61}, figures{"wrong": 1})
 		})
+	}
+}
+
+func TestADayInLittleMemoryGetsTheSameNames(t *testing.T) {
+	t.Parallel()
+	cases := testenv.Corpus(t)
+	capture := filepath.Join(cases[slices.IndexFunc(cases, func(folder string) bool { return strings.Contains(folder, "alfa") })], "capture.pcap.gz")
+	names := func(flags ...string) (named []string) {
+		// A gigabyte of frames goes through a pipe, and takes no disk.
+		repeat := exec.Command(testenv.Python(t, "numpy"), testenv.Bench(t, "repeat.py"), capture, "80", "/dev/stdout")
+		folder := t.TempDir()
+		analyze := exec.Command("actt-pcap", append([]string{"analyze", "-", "-o", folder}, flags...)...)
+		var err error
+		if analyze.Stdin, err = repeat.StdoutPipe(); err != nil {
+			t.Fatal(err)
+		}
+		if err := repeat.Start(); err != nil {
+			t.Fatal(err)
+		}
+		out, err := analyze.CombinedOutput()
+		if err != nil || strings.Contains(string(out), "does not fit") != (len(flags) > 0) {
+			t.Fatalf("with %v: %v: %s", flags, err, out)
+		}
+		file, _, err := dbc.ReadFile(filepath.Join(folder, "drive.dbc"))
+		if err := errors.Join(err, repeat.Wait()); err != nil {
+			t.Fatal(err)
+		}
+		for _, m := range file.Messages {
+			for _, s := range m.Signals {
+				if s.Kind == dbc.KindMatch || s.Kind == dbc.KindInferred {
+					named = append(named, fmt.Sprint(s.Name, " ", m.ID, " ", s.Field))
+				}
+			}
+		}
+		return named
+	}
+	if whole, part := names(), names("--max-memory", "200M"); len(whole) == 0 || !slices.Equal(whole, part) {
+		t.Errorf("the whole drive names\n%q\nand its stretches\n%q", whole, part)
 	}
 }

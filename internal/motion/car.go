@@ -3,6 +3,7 @@ package motion
 import (
 	"math"
 	"slices"
+	"sync"
 )
 
 // How many cells to each side a law smooths over.
@@ -37,12 +38,15 @@ type Car struct {
 	pulling, slowing float64
 	// reversible is the moves between two stops that may have been backwards.
 	reversible []Span
+	// wheels is the speed while it moves, as the law of gearing needs it.
+	wheels func() *pacer
 }
 
 // NewCar starts from the speed.
 func NewCar(speed Series) *Car {
 	c := &Car{Speed: speed, Acceleration: speed.Slope(speedingCells)}
 	_, c.Top = speed.Range()
+	c.wheels = sync.OnceValue(func() *pacer { return newPacer(c.Speed.Where(c.Moves)) })
 	moving := c.Acceleration.Where(c.Moves)
 	most, least := moving.Quantile(0.97), moving.Quantile(0.03)
 	// In a drive that only speeds up, a slight slowing is no braking.

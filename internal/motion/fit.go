@@ -19,23 +19,28 @@ type Fit struct {
 
 // Line fits y to x by least squares. The fit is empty if they share too few cells, or one is constant.
 func Line(y, x Series) Fit {
-	var n, x0, y0, sx, sy, sxx, sxy, syy float64
-	for i, xi := range x {
-		if math.IsNaN(xi + y[i]) {
-			continue
-		}
-		if n == 0 {
-			x0, y0 = xi, y[i] // Sums of small numbers keep their digits.
-		}
-		dx, dy := xi-x0, y[i]-y0
-		n, sx, sy, sxx, sxy, syy = n+1, sx+dx, sy+dy, sxx+dx*dx, sxy+dx*dy, syy+dy*dy
+	first := 0
+	for first < len(x) && math.IsNaN(x[first]+y[first]) {
+		first++
 	}
+	if first == len(x) {
+		return Fit{}
+	}
+	x0, y0 := x[first], y[first] // Sums of small numbers keep their digits.
+	var cells int
+	var sx, sy, sxx, sxy, syy float64
+	for i, y := first, y[:len(x)]; i < len(x); i++ {
+		if dx, dy := x[i]-x0, y[i]-y0; !math.IsNaN(dx + dy) {
+			cells, sx, sy, sxx, sxy, syy = cells+1, sx+dx, sy+dy, sxx+dx*dx, sxy+dx*dy, syy+dy*dy
+		}
+	}
+	n := float64(cells)
 	sxx, sxy, syy = sxx-sx*sx/n, sxy-sx*sy/n, syy-sy*sy/n
 	if n < fewestCells || sxx <= 0 || syy <= 0 {
 		return Fit{}
 	}
 	slope := sxy / sxx
-	return Fit{R2: min(sxy*sxy/(sxx*syy), 1), Slope: slope, Zero: y0 + sy/n - slope*(x0+sx/n), Cells: int(n)}
+	return Fit{R2: min(sxy*sxy/(sxx*syy), 1), Slope: slope, Zero: y0 + sy/n - slope*(x0+sx/n), Cells: cells}
 }
 
 // Correlation is the root of R2, with the sign of the slope.

@@ -2,6 +2,7 @@ package motion
 
 import (
 	"math"
+	"slices"
 
 	"github.com/actt-pcap/actt-pcap/internal/measure"
 )
@@ -30,15 +31,16 @@ func (g *Grid) Frames(times []float64) *Frames {
 	f := &Frames{grid: g, times: times, first: make([]int32, g.Len()), end: make([]int32, g.Len())}
 	f.Period = measure.IntervalQuantile(times, 0.75)
 	f.longestGap = max(bridgedSeconds, bridgedPeriods*min(f.Period, slowestPeriod))
-	at := 0
-	before := func(time float64) int32 {
-		for at < len(times) && times[at] < time {
-			at++
+	at, perCell := 0, 0
+	before := func(time float64, ahead int) int32 {
+		if !math.IsNaN(time) {
+			at = max(at, measure.Seek(times, time, at+ahead))
 		}
 		return int32(at)
 	}
 	for i, middle := range g.middles {
-		f.first[i], f.end[i] = before(middle-0.5/PerSecond), before(middle+0.5/PerSecond)
+		f.first[i], f.end[i] = before(middle-0.5/PerSecond, 0), before(middle+0.5/PerSecond, perCell)
+		perCell = int(f.end[i] - f.first[i])
 	}
 	return f
 }
@@ -63,10 +65,12 @@ func (f *Frames) Mean(cell int, read Reader) float64 {
 		before := read(first - 1)
 		return before + (read(first)-before)*(f.grid.middles[cell]-from)/(to-from)
 	}
-	count := min(end-first, mostAveraged)
-	sum := 0.0
+	count, sum := min(end-first, mostAveraged), 0.0
 	for k := range count {
-		sum += read(first + (2*k+1)*(end-first)/(2*count))
+		if count == mostAveraged {
+			k = (2*k + 1) * (end - first) / (2 * mostAveraged)
+		}
+		sum += read(first + k)
 	}
 	return sum / float64(count)
 }
@@ -104,27 +108,54 @@ func (f *Frames) Nearest(cell int, read Reader) float64 {
 func (f *Frames) CountRate(read Reader, unit float64) Series {
 	// Over a longer gap a counter may have gone round unseen.
 	const gapPeriods = 8
-	totals := make(Series, len(f.times))
-	for i := range totals {
-		totals[i] = read(i)
+	steps := make(Series, len(f.times))
+	for i := range steps {
+		steps[i] = read(i)
 	}
-	low, high := totals.Range()
-	total, before := 0.0, math.NaN()
-	for i, value := range totals {
-		step := value - before
-		if step < 0 {
-			step += high - low + unit
+	low, high := steps.Range()
+	before := math.NaN()
+	for i, value := range steps {
+		if steps[i], before = value-before, value; steps[i] < 0 {
+			steps[i] += high - low + unit
 		}
-		if before = value; math.IsNaN(step) || f.times[i]-f.times[i-1] > max(gapPeriods*f.Period, 2.0/PerSecond) {
-			totals[i] = math.NaN()
-			continue
+		if i > 0 && f.times[i]-f.times[i-1] > max(gapPeriods*f.Period, 2.0/PerSecond) {
+			steps[i] = math.NaN()
 		}
-		total += step
-		totals[i] = total
 	}
-	// A trip counter that is reset makes one step that no driving does.
-	const leap = 2 // times the highest usual rate
-	rate := f.Series(func(frame int) float64 { return totals[frame] }).Slope(countingCells)
-	highest := rate.Where(func(i int) bool { return rate[i] > 0 }).Quantile(0.95)
-	return rate.Where(func(i int) bool { return rate[i] <= leap*highest })
+	// A trip counter that is reset, or one that ran on unrecorded, makes a step that no driving does.
+	const leap = 2 // times what the highest usual rate and step explain
+	rate, leapt := f.rateOf(steps), false
+	usualRate, usualStep := highestUsual(rate), highestUsual(steps)
+	for i := 1; i < len(steps); i++ {
+		if steps[i] > leap*(usualStep+usualRate*(f.times[i]-f.times[i-1])) {
+			steps[i], leapt = math.NaN(), true
+		}
+	}
+	if leapt {
+		return f.rateOf(steps)
+	}
+	return rate
+}
+
+// rateOf takes a step for each frame. It is unknown around a step that is.
+func (f *Frames) rateOf(steps Series) Series {
+	totals, total := slices.Clone(steps), 0.0
+	for i, step := range steps {
+		if !math.IsNaN(step) {
+			total += step
+			totals[i] = total
+		}
+	}
+	sums := f.Series(func(frame int) float64 { return totals[frame] })
+	for cell := range sums {
+		// A mean may pass over the one frame.
+		if slices.ContainsFunc(steps[f.first[cell]:f.end[cell]], math.IsNaN) {
+			sums[cell] = math.NaN()
+		}
+	}
+	return sums.Slope(countingCells)
+}
+
+func highestUsual(s Series) float64 {
+	return s.Where(func(i int) bool { return s[i] > 0 }).Quantile(0.95)
 }

@@ -25,29 +25,67 @@ type Gearing struct {
 }
 
 // Gearing is the law of an engine's speed: for stretches it is a multiple of the car's. Its zero must be 0.
-func (c *Car) Gearing(shaft Series) Gearing { return InStep(shaft, c.Speed.Where(c.Moves)) }
+func (c *Car) Gearing(shaft Series) Gearing {
+	steady := unknown(len(shaft))
+	share := c.wheels().inStep(shaft, func(cell int, ratio float64) { steady[cell] = ratio })
+	return Gearing{Share: share, Ratio: steady, Gears: gears(steady)}
+}
 
-// InStep finds where one speed is a multiple of another.
-func InStep(shaft, other Series) Gearing {
-	ratio := shaft.Smooth(1).Over(other.Smooth(1))
-	tried, kept := 0, 0
-	steady := ratio.Where(func(i int) bool {
-		if i < gearedCells || i+gearedCells >= len(ratio) {
-			return false
+// Geared is the Share of the Gearing alone, which takes less time.
+func (c *Car) Geared(shaft Series) float64 { return c.wheels().inStep(shaft, func(int, float64) {}) }
+
+// pacer is a speed with which others may keep in step.
+type pacer struct {
+	smooth Series
+	// changes is the cells around which it changes enough to show that.
+	changes []change
+}
+
+type change struct {
+	cell  int
+	share float64 // of the speed
+}
+
+func newPacer(speed Series) *pacer {
+	p := &pacer{smooth: speed.Smooth(1)}
+	for i := gearedCells; i+gearedCells < len(speed); i++ {
+		if share := math.Abs(speed[i+gearedCells]-speed[i-gearedCells]) / speed[i]; share >= leastChange {
+			p.changes = append(p.changes, change{i, share})
 		}
-		change := math.Abs(other[i+gearedCells]-other[i-gearedCells]) / other[i]
-		if !(change >= leastChange) || slices.ContainsFunc(ratio[i-gearedCells:i+gearedCells+1], math.IsNaN) {
-			return false
+	}
+	return p
+}
+
+// inStep tells of each cell in which the shaft keeps in step, and gives their share of those that could show it.
+func (p *pacer) inStep(shaft Series, keep func(cell int, ratio float64)) float64 {
+	ratio := shaft.Smooth(1)
+	for i, speed := range p.smooth {
+		ratio[i] /= speed
+	}
+	tried, kept := 0, 0
+	looked, lastUnknown := 0, -1
+	for _, c := range p.changes {
+		from, to := c.cell-gearedCells, c.cell+gearedCells
+		for looked = max(looked, from); looked <= to; looked++ {
+			if math.IsNaN(ratio[looked]) {
+				lastUnknown = looked
+			}
+		}
+		if lastUnknown >= from {
+			continue
 		}
 		tried++
-		low, high := ratio[i-gearedCells : i+gearedCells+1].Range()
-		if low <= 0 || high-low > mostSlip*min(change, GearStep-1+leastChange)*ratio[i] {
-			return false
+		slip := mostSlip * min(c.share, GearStep-1+leastChange) * ratio[c.cell]
+		if math.Abs(ratio[to]-ratio[from]) > slip { // Most fail at the ends alone.
+			continue
+		}
+		if low, high := ratio[from : to+1].Range(); low <= 0 || high-low > slip {
+			continue
 		}
 		kept++
-		return true
-	})
-	return Gearing{Share: float64(kept) / float64(max(tried, 1)), Ratio: steady, Gears: gears(steady)}
+		keep(c.cell, ratio[c.cell])
+	}
+	return float64(kept) / float64(max(tried, 1))
 }
 
 // gears finds the ratios around which many cells gather, each a step from the others.
@@ -84,9 +122,14 @@ func (c *Car) LogRatio(shaft Series) Series {
 // GearFit is the law of the gear: its state predicts the LogRatio. It also gives the usual ratio in each state that lasted.
 func GearFit(states, logRatio Series) (Fit, map[float64]float64) {
 	byState := map[float64]Series{}
-	for i, state := range states {
-		if !math.IsNaN(state + logRatio[i]) {
-			byState[state] = append(byState[state], logRatio[i])
+	// A state lasts, so it is looked up once for each run of cells.
+	var runs []Span
+	for from, to := 0, 0; from < len(states); from = to {
+		for to++; to < len(states) && states[to] == states[from]; {
+			to++
+		}
+		if state := states[from]; !math.IsNaN(state) {
+			runs, byState[state] = append(runs, Span{from, to}), append(byState[state], logRatio[from:to].Known()...)
 		}
 	}
 	maps.DeleteFunc(byState, func(_ float64, cells Series) bool { return len(cells) < PerSecond })
@@ -95,11 +138,13 @@ func GearFit(states, logRatio Series) (Fit, map[float64]float64) {
 		usual[state] = cells.Quantile(0.5)
 		ratios[state] = math.Exp(usual[state])
 	}
-	predicted := states.Map(func(state float64) float64 {
-		if logarithm, lasted := usual[state]; lasted {
-			return logarithm
+	predicted := unknown(len(states))
+	for _, run := range runs {
+		if logarithm, lasted := usual[states[run.From]]; lasted {
+			for i := run.From; i < run.To; i++ {
+				predicted[i] = logarithm
+			}
 		}
-		return math.NaN()
-	})
+	}
 	return Line(logRatio, predicted), ratios
 }

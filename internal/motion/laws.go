@@ -13,6 +13,7 @@ type Law struct {
 var (
 	LawSteered = Law{"swings with its rate", "it swings to both sides of a centre, and a field beside it is its rate"}
 	LawDrives  = Law{"drives gearbox", "it runs with a shaft that is geared to the speed, and ahead of it under power"}
+	LawRepeats = Law{"repeats switch", "it is on just when the brake switch is, but for its message's delay"}
 	LawSign    = Law{"sign", "it changes only while that is near zero"}
 )
 

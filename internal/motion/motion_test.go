@@ -67,6 +67,17 @@ func TestACountKeepsItsRateThroughAnyModulus(t *testing.T) {
 	}
 }
 
+func TestACountsLeapIsNoSpeed(t *testing.T) {
+	times := steady(0, 60, 0.01)
+	frames := NewGrid([]*trace.Trace{{Times: times}}).Frames(times)
+	for leapAt := 3000; leapAt < 3010; leapAt++ {
+		rate := frames.CountRate(func(i int) float64 { return float64(i/10 + 12*min(i/leapAt, 1)) }, 1)
+		if low, high := rate.Range(); low < 9.5 || high > 10.5 || len(rate.Known()) < len(rate)*9/10 {
+			t.Errorf("with a leap in frame %d the rate is %g to %g in %d cells, want 10", leapAt, low, high, len(rate.Known()))
+		}
+	}
+}
+
 func TestAxlesTellATurnFromSlip(t *testing.T) {
 	const cells = 60 * PerSecond
 	speed := sampled(cells, func(s float64) float64 { return 20 + 10*math.Sin(s/3) })

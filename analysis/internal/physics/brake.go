@@ -26,7 +26,7 @@ func braking(pedals []pedal) []pedal {
 }
 
 // findBrake names an effort and a switch that agree. Either alone could be the engine's or the motor's braking.
-func (s *search) findBrake(numbers, switches []pedal) {
+func (s *search) findBrake(numbers, switches []pedal, flags []*candidate) {
 	efforts, switches := braking(numbers), braking(switches)
 	known := s.named(dbc.BrakeEffort)
 	if known != nil {
@@ -42,7 +42,7 @@ func (s *search) findBrake(numbers, switches []pedal) {
 			s.add(effort.trial(), dbc.BrakeEffort, s.speedBasis, trialsOf(efforts)).zero = math.Round(effort.Rest)
 		}
 		if switched && s.named(dbc.BrakeSwitch) == nil {
-			s.addBrakeSwitches(partners, effort.candidate)
+			s.addBrakeSwitches(partners, effort.candidate, flags)
 		}
 		return
 	}
@@ -82,18 +82,38 @@ func (s *search) comesToRest(cell int) bool {
 }
 
 // addBrakeSwitches names the first of the trials, and the flags that repeat it, as the brake lights do.
-func (s *search) addBrakeSwitches(trials []trial, witness *candidate) {
-	const sameTimes = 0.97 // Messages come a few cells apart.
+func (s *search) addBrakeSwitches(trials []trial, witness *candidate, flags []*candidate) {
+	const sameTimes, worthLook = 0.97, 0.5
 	first := s.asPedal(trials[0].candidate)
-	for i, flag := range trials {
-		if i == 0 || !s.taken(flag.candidate) && first.Presses > 2 && together(first, s.asPedal(flag.candidate)) >= sameTimes {
-			s.addBrakeSwitch(flag, witness, trials)
+	var copies []trial
+	if first.Presses > 2 {
+		// A slow message shows a switch so late that it may have failed as a pedal of its own.
+		alike := slices.DeleteFunc(slices.Clone(flags), func(c *candidate) bool {
+			return c.frames.Period > slowestPeriod || motion.Line(c.probe, first.probe).R2 < worthLook
+		})
+		copies = ranked(alike, func(c *candidate) motion.Fit { return motion.Fit{R2: togetherBetweenChanges(first, s.asPedal(c))} })
+		copies = slices.DeleteFunc(copies, func(t trial) bool { return t.R2 < sameTimes })
+	}
+	rivals := slices.DeleteFunc(slices.Clone(trials), func(t trial) bool {
+		return slices.ContainsFunc(copies, func(other trial) bool { return other.candidate == t.candidate })
+	})
+	leader := s.addBrakeSwitch(trials[0], append(slices.Clip(s.speedBasis), witness), rivals)
+	for _, t := range copies {
+		if !s.taken(t.candidate) {
+			s.addBrakeSwitch(t, []*candidate{leader.candidate}, nil).law = motion.LawRepeats
 		}
 	}
 }
 
-func (s *search) addBrakeSwitch(flag trial, witness *candidate, trials []trial) {
-	f := s.add(flag, dbc.BrakeSwitch, append(slices.Clip(s.speedBasis), witness), trials)
+// togetherBetweenChanges lets two switches differ near the first one's changes, since each message comes at its own time.
+func togetherBetweenChanges(first, other pedal) float64 {
+	steady := first.Pressed.Smooth(int(math.Ceil(max(first.frames.Period, other.frames.Period) * motion.PerSecond)))
+	other.Pressed = other.Pressed.Where(func(i int) bool { return steady[i] == 0 || steady[i] == 1 })
+	return together(first, other)
+}
+
+func (s *search) addBrakeSwitch(flag trial, basis []*candidate, rivals []trial) *finding {
+	f := s.add(flag, dbc.BrakeSwitch, basis, rivals)
 	f.states = []dbc.State{{Raw: 0, Name: motion.Released}, {Raw: 1, Name: motion.Pressed}}
 	// Many makers send a switch with its opposite, as a code of two bits.
 	for _, c := range s.candidates {
@@ -106,13 +126,14 @@ func (s *search) addBrakeSwitch(flag trial, witness *candidate, trials []trial) 
 			}
 		}
 	}
+	return f
 }
 
 // findLoneBrakeSwitch is for a bus without an effort.
-func (s *search) findLoneBrakeSwitch(switches []pedal) {
+func (s *search) findLoneBrakeSwitch(switches []pedal, flags []*candidate) {
 	if accelerator := s.named(dbc.Accelerator); accelerator != nil && s.named(dbc.BrakeSwitch) == nil {
 		if trials := s.loneBrakeSwitches(switches, accelerator); len(trials) > 0 {
-			s.addBrakeSwitches(trials, accelerator)
+			s.addBrakeSwitches(trials, accelerator, flags)
 		}
 	}
 }

@@ -52,7 +52,7 @@ func (s *search) shafts() (shafts []shaft) {
 
 // geared is the share of the time in which a field keeps in step with the car, as a fit.
 func (s *search) geared(c *candidate) motion.Fit {
-	return motion.Fit{R2: s.car.Gearing(c.series()).Share}
+	return motion.Fit{R2: s.car.Geared(c.series())}
 }
 
 // An engine's lowest speed while the car creeps is steadyIdle of its idle or more, and never under
@@ -109,12 +109,28 @@ func (s *search) findEngine(shafts []shaft) {
 func (s *search) quickestCopy(engine *candidate) *candidate {
 	const sooner = 0.7 // of the period
 	for _, c := range s.open((*candidate).isFine) {
-		if fit := motion.Line(c.probe, engine.probe); fit.R2 >= copyFit && fit.Slope > 0 && c.frames.Period < sooner*engine.frames.Period &&
+		if c.frames.Period < sooner*engine.frames.Period && engine.repeats(c) &&
 			math.Abs(s.geared(c).R2-s.geared(engine).R2) < leastGeared {
 			engine = c
 		}
 	}
 	return engine
+}
+
+// repeats reports whether the candidate is a quicker one's copy, which may be as old as its own period.
+func (c *candidate) repeats(quick *candidate) bool {
+	const worthLook = 0.9
+	if fit := motion.Line(quick.probe, c.probe); fit.R2 < worthLook || fit.Slope < 0 {
+		return false
+	}
+	cells := int(math.Ceil(c.frames.Period * motion.PerSecond))
+	slow, source := c.series().Smooth(cells/2), quick.series().Smooth(cells/2)
+	for lag := range cells + 1 {
+		if motion.Line(source, slow.Later(lag)).R2 >= copyFit {
+			return true
+		}
+	}
+	return false
 }
 
 // driverOf is the engine that drives a gearbox's input through a converter or a clutch: it stays near it,

@@ -41,10 +41,11 @@ func (s *search) findPedals() {
 		low, _ := c.probe.Range()
 		return c.isNumber() && c.sign == nil && low >= 0
 	}))
-	switches := s.pedals(s.switches())
-	s.findBrake(numbers, switches)
+	flags := s.switches()
+	switches := s.pedals(slices.Clone(flags))
+	s.findBrake(numbers, switches, flags)
 	s.findAccelerator(numbers, switches)
-	s.findLoneBrakeSwitch(switches)
+	s.findLoneBrakeSwitch(switches, flags)
 }
 
 // pedals is the candidates that have to do with the acceleration, the closest first.

@@ -128,12 +128,7 @@ func (c *candidate) turnsAtZero(magnitude, sign can.Field) bool {
 
 // widened is the field with more bits on its top, if the payload has them.
 func widened(field can.Field, bits, payloadLength int) (can.Field, bool) {
-	field.Length += bits
-	if field.Order == can.Motorola {
-		if field.Start = (field.Start ^ 7) - bits; field.Start < 0 {
-			return field, false
-		}
-		field.Start ^= 7
-	}
-	return field, field.Fits(payloadLength)
+	wider := field.Part(0, field.Length+bits)
+	wider.Signed = field.Signed
+	return wider, wider.Fits(payloadLength)
 }

@@ -2,6 +2,7 @@ package translate
 
 import (
 	"math"
+	"slices"
 	"sync"
 )
 
@@ -38,8 +39,13 @@ type alignment struct {
 	target  *target
 	// spread is the seconds by which a hold widens the jitter, either way.
 	spread float64
-	frames []int // for each sample, where its frame was last found
+	// frames and values is the field at each sample, at this lag.
+	frames []int
+	values []float64
+	lag    float64
 	points []point
+	// unseen counts the samples in which the reference changed while the field said "not available".
+	unseen int
 	steps  stepBuffers
 	spare  []float64
 }
@@ -49,7 +55,8 @@ var alignments = sync.Pool{New: func() any { return new(alignment) }}
 // newAlignment must be followed by release.
 func newAlignment(s *reading, t *target) *alignment {
 	a := alignments.Get().(*alignment)
-	a.reading, a.target, a.spread, a.frames = s, t, 0, a.frames[:0]
+	a.reading, a.target, a.spread, a.lag = s, t, 0, 0
+	a.frames, a.values = a.frames[:0], slices.Grow(a.values[:0], len(t.times))[:len(t.times)]
 	frame := -1
 	for _, time := range t.times {
 		frame = s.seek(time, frame)
@@ -63,14 +70,36 @@ func (a *alignment) release() {
 	alignments.Put(a)
 }
 
+// moveTo finds the frames and values at another lag. In a long drive they lie far apart in memory.
+// So each step has a loop of its own, in which the processor can wait for many of them at once.
+func (a *alignment) moveTo(lag float64) {
+	s, times := a.reading, a.target.times
+	leap, last := int((a.lag-lag)*s.rate), len(s.times)-1
+	for i, time := range times {
+		frame := min(max(a.frames[i]+leap, 0), last)
+		if s.times[frame] > time-lag {
+			frame--
+		}
+		a.frames[i] = frame
+	}
+	for i, time := range times {
+		if frame := a.frames[i]; frame < 0 || frame == last || s.times[frame] > time-lag || s.times[frame+1] <= time-lag {
+			a.frames[i] = s.seek(time-lag, frame)
+		}
+	}
+	for i, frame := range a.frames {
+		a.values[i] = s.value(frame)
+	}
+	a.lag = lag
+}
+
 // roughR2 is the R² at a lag, with wild values clipped. Given an earlier fit, it leaves out the samples that are far from that.
 func (a *alignment) roughR2(lag float64, earlier *fit) float64 {
 	var r regression
 	s, t := a.reading, a.target
+	a.moveTo(lag)
 	for i, time := range t.times {
-		frame := s.seek(time-lag, a.frames[i])
-		a.frames[i] = frame
-		x, y := s.value(frame), t.values[i]
+		frame, x, y := a.frames[i], a.values[i], t.values[i]
 		if math.IsNaN(x) || !s.holds(frame, time-lag) || earlier != nil && math.Abs(y-earlier.at(x)) > wildSpan*earlier.span {
 			continue
 		}
@@ -117,12 +146,17 @@ func (a *alignment) findLag(lag, leastR2 float64, earlier *fit) (float64, bool) 
 func (a *alignment) align(lag float64) {
 	s, t := a.reading, a.target
 	window := t.jitter + a.spread + min(s.period/2, maxWindow)
-	a.points = a.points[:0]
+	a.points, a.unseen = a.points[:0], 0
+	a.moveTo(lag)
 	for i, time := range t.times {
-		at := time - lag
-		frame := s.seek(at, a.frames[i])
-		x := s.value(frame)
-		if math.IsNaN(x) || !s.holds(frame, at) || s.endedBy(at) {
+		at, frame, x := time-lag, a.frames[i], a.values[i]
+		if !s.holds(frame, at) || s.endedBy(at) {
+			continue
+		}
+		if math.IsNaN(x) {
+			if i > 0 && t.values[i] != t.values[i-1] && s.isMarker(frame) {
+				a.unseen++
+			}
 			continue
 		}
 		pt := point{time: time, frame: frame, y: t.values[i], x: x, low: x, high: x}
@@ -130,7 +164,7 @@ func (a *alignment) align(lag float64) {
 		if s.lostAfter(last) { // the value had moved on towards the next that was recorded
 			last++
 		}
-		for f := first; f <= last; f += 1 + (last-first)/surveyFrames {
+		for f, stride := first, 1+(last-first)/surveyFrames; f <= last; f += stride {
 			if v := s.value(f); v < pt.low {
 				pt.low = v
 			} else if v > pt.high {

@@ -22,14 +22,29 @@ const (
 
 // filtered is the reading after a first-order low-pass filter with that time constant.
 func (s reading) filtered(seconds float64) *reading {
-	s.filter, s.smoothed = 0, nil
 	if seconds == 0 {
+		s.filter, s.smoothed = 0, nil
 		return &s
 	}
+	return s.smooth(s.unfiltered(), seconds)
+}
+
+// unfiltered is the field's own value in every frame.
+func (s reading) unfiltered() []float64 {
+	s.smoothed = nil
+	values := make([]float64, len(s.times))
+	for i := range values {
+		values[i] = s.value(i)
+	}
+	return values
+}
+
+// smooth is filtered, for a search that tries many time constants on the same values.
+func (s reading) smooth(unfiltered []float64, seconds float64) *reading {
 	smoothed := make([]float64, len(s.times))
 	state, input, settled := math.NaN(), math.NaN(), 0.0
 	for i, t := range s.times {
-		v := s.value(i)
+		v := unfiltered[i]
 		if math.IsNaN(state) || math.IsNaN(v) || !s.holds(i-1, t) {
 			state, settled = v, t+settlingTimes*seconds
 		} else {
@@ -67,13 +82,15 @@ func filteredPairs(pairs []*pair, b threshold) []*pair {
 // measureFiltered gives nil unless a filter explains much of a pair's error, and makes the field a copy.
 func (b threshold) measureFiltered(p *pair) *pair {
 	// The filter takes up a part of the lag, and the rest is a plain delay.
-	try := func(seconds float64) hint {
-		a := newAlignment(p.reading.filtered(seconds), p.target)
+	measured := func(s *reading) hint {
+		a := newAlignment(s, p.target)
 		defer a.release()
-		lag, _ := a.findLag(max(p.lag-seconds, replyAge), 0, nil)
-		return hint{a.reading, p.target, lag, a.roughR2(lag, nil)}
+		lag, _ := a.findLag(max(p.lag-s.filter, replyAge), 0, nil)
+		return hint{s, p.target, lag, a.roughR2(lag, nil)}
 	}
-	plain, best := try(0), try(p.lag/2)
+	unfiltered := p.reading.unfiltered()
+	try := func(seconds float64) hint { return measured(p.reading.smooth(unfiltered, seconds)) }
+	plain, best := measured(p.reading.filtered(0)), try(p.lag/2)
 	if best.r2 <= plain.r2 {
 		return nil
 	}

@@ -29,6 +29,8 @@ type fit struct {
 	miss float64
 	// sameSteps tells that the reference takes the field's very steps, however coarse they are.
 	sameSteps bool
+	// absent tells that the field has no value for most of the reference's changes, so that it cannot be their source.
+	absent bool
 	// bias is the share of the reference's variance that lies in errors that last from sample to sample.
 	bias float64
 }
@@ -51,6 +53,7 @@ func (a *alignment) fit() (fit, bool) {
 		return fit{}, false
 	}
 	f.span, f.levels, f.referenceLevels = a.variety()
+	f.absent = a.unseen > len(a.points)
 	f.movements, f.rests = a.movements(f.span), a.rests()
 	if f.r2 >= exactR2 {
 		f.line = a.sharpen(f.line, f.span)

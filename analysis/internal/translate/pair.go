@@ -169,6 +169,9 @@ func (p *pair) coarser() bool { return math.Abs(p.slope) > 1.5*p.target.resoluti
 // alike reports whether the field has the reference's values: exactly, or as another sensor would.
 // A known signal is itself a broadcast, and so a better fit than any twin: only a true copy will do.
 func (p *pair) alike() bool {
+	if p.absent {
+		return false
+	}
 	if p.target.known() {
 		return p.exact() && p.miss <= flawShare*p.tolerance() && p.outliers == 0 && math.Abs(p.lag) <= 2*replyJitter
 	}

@@ -26,6 +26,7 @@ const (
 type timeline struct {
 	times  []float64
 	period float64 // the usual time between frames
+	rate   float64 // the usual frames a second, by which to guess a frame's place
 }
 
 // newTimeline takes frames that were stamped together, in a batch or as an echo, for one.
@@ -34,30 +35,24 @@ func newTimeline(times []float64) timeline {
 	for rest := 0.5; l.period < minPeriod && rest > 1.0/surveyFrames; rest /= 2 {
 		l.period = measure.IntervalQuantile(times, 1-rest)
 	}
+	l.rate = 1 / max(l.period, minPeriod)
 	return l
 }
 
-// seek gives the last frame at or before t, or -1. It is quick if that frame is near the hint.
-func (l timeline) seek(t float64, hint int) int {
-	low, high := hint, hint+1
-	for step := 1; low >= 0 && l.times[low] > t; step *= 2 {
-		low, high = max(low-step, -1), low
+// seek gives the last frame at or before t, or -1. It is quick if the hint is a frame not long before or after t.
+func (l *timeline) seek(t float64, hint int) int {
+	if hint >= 0 {
+		hint += int((t - l.times[hint]) * l.rate)
 	}
-	for step := 1; high < len(l.times) && l.times[high] <= t; step *= 2 {
-		low, high = high, min(high+step, len(l.times))
+	next := measure.Seek(l.times, t, hint+1)
+	if next < len(l.times) && l.times[next] == t {
+		next = measure.Seek(l.times, math.Nextafter(t, math.Inf(1)), next)
 	}
-	for high-low > 1 {
-		if middle := (low + high) / 2; l.times[middle] <= t {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	return low
+	return next - 1
 }
 
 // holds reports whether the values of a frame that seek gave for t are still good then.
-func (l timeline) holds(frame int, t float64) bool {
+func (l *timeline) holds(frame int, t float64) bool {
 	if frame < 0 {
 		return false
 	}
@@ -66,15 +61,17 @@ func (l timeline) holds(frame int, t float64) bool {
 }
 
 // lostAfter reports whether the recording lacks some frames between this one and the next.
-func (l timeline) lostAfter(frame int) bool {
+func (l *timeline) lostAfter(frame int) bool {
 	return frame+1 < len(l.times) && l.times[frame+1]-l.times[frame] > overduePeriods*l.period && l.holds(frame, l.times[frame+1])
 }
 
 // endedBy reports whether the recording had stopped by t. The value will have moved on unseen.
-func (l timeline) endedBy(t float64) bool { return t-l.times[len(l.times)-1] > overduePeriods*l.period }
+func (l *timeline) endedBy(t float64) bool {
+	return t-l.times[len(l.times)-1] > overduePeriods*l.period
+}
 
 // framesAt appends the frame that holds at each of the rising times, or -1.
-func (l timeline) framesAt(times []float64, frames []int) []int {
+func (l *timeline) framesAt(times []float64, frames []int) []int {
 	frame := -1
 	for _, t := range times {
 		if frame = l.seek(t, frame); l.holds(frame, t) {
@@ -153,11 +150,14 @@ func (s *reading) value(frame int) float64 {
 	if s.smoothed != nil && frame >= 0 {
 		return s.smoothed[frame]
 	}
-	markers := s.candidate.NotAvailable
-	if frame < 0 || len(markers) > 0 && slices.Contains(markers, s.marked.Raw(frame)) {
+	if frame < 0 || len(s.candidate.NotAvailable) > 0 && s.isMarker(frame) {
 		return math.NaN()
 	}
 	return s.field.Number(s.column.Raw(frame))
+}
+
+func (s *reading) isMarker(frame int) bool {
+	return slices.Contains(s.candidate.NotAvailable, s.marked.Raw(frame))
 }
 
 // markers gives the candidate's markers as raw values of another field.

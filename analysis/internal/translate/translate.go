@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/actt-pcap/actt-pcap/analysis/internal/naming"
 	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/internal/advice"
@@ -37,17 +38,8 @@ type Verdict struct {
 	// Scale and Offset give a match in its reference's unit. They are 1 and 0 otherwise.
 	Scale, Offset float64
 
-	// Reference is one of the outcome's. It is nil, and the fit is empty, for an unknown field.
-	Reference *trace.Reference
-	// Slope and Intercept are the fit before rounding: reference = Slope*number + Intercept.
-	Slope, Intercept float64
-	R2               float64
-	// Lag is how many seconds the reference comes after the field.
-	Lag     float64
-	Samples int
-	// RunnerUp is the key of the next best reference, or empty.
-	RunnerUp   string
-	RunnerUpR2 float64
+	// Match has one of the outcome's references, and the fit before rounding. It is empty for an unknown field.
+	naming.Match
 	// Doubts is sentences on what the drive could not tell apart, and what would.
 	// An unknown field can have them too.
 	Doubts []string

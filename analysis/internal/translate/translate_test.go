@@ -79,6 +79,28 @@ func TestFlawedRecordingsStillMatch(t *testing.T) {
 	}
 }
 
+func TestAFieldThatIsMostlyUnavailableMatchesOnlyWhatRestsMeanwhile(t *testing.T) {
+	const running = 24 // seconds
+	for _, rests := range []bool{false, true} {
+		w := newWorld(1, 120)
+		rpm := w.wander(800, 4000, 2)
+		w.broadcast("7|16@0+", rpm.scaled(4, 0))
+		c := &w.candidates[0]
+		from, _ := slices.BinarySearch(c.Trace.Times, running)
+		setOnes(c, from, c.Trace.Len())
+		c.NotAvailable = []uint64{0xFFFF}
+		w.poll("rpm", func(now float64) float64 {
+			if rests && now > running { // as a hybrid's engine does
+				return 0
+			}
+			return rpm(now)
+		}, 0.25)
+		if v := w.run().Verdicts[0]; (v.Kind == dbc.KindMatch) != rests {
+			t.Errorf("with the reference at rest %v, the field is %s", rests, v.Kind)
+		}
+	}
+}
+
 // setOnes fills the first two bytes of some frames.
 func setOnes(c *Candidate, from, to int) {
 	c.Field = field("7|16@0+")

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -68,6 +69,8 @@ type possibleSource struct {
 	scale float64
 	// flaw is the mean miss that the reference's own rounding leaves, with the fitted or the rounded formula.
 	flaw float64
+	// leastFlaw is the same with the best line that is as near to the fitted one as chance puts that to the truth.
+	leastFlaw float64
 }
 
 func newPossibleSource(p *pair) possibleSource {
@@ -75,7 +78,24 @@ func newPossibleSource(p *pair) possibleSource {
 	a := p.alignment()
 	defer a.release()
 	half := p.target.resolution / 2
-	return possibleSource{p, math.Abs(f.narrow.slope), min(a.meanMiss(p.line, half), a.meanMiss(f.narrow, half))}
+	flaw := min(a.meanMiss(p.line, half), a.meanMiss(f.narrow, half))
+	return possibleSource{p, math.Abs(f.narrow.slope), flaw, min(flaw, a.leastMissNear(p.line, half))}
+}
+
+// leastMissNear moves each end of a line by a little of the slack. Least squares do not
+// find the line that misses least, and by how much they fail depends on the samples that were kept.
+func (a *alignment) leastMissNear(l line, slack float64) float64 {
+	shares := []float64{-0.2, -0.1, 0, 0.1, 0.2}
+	byX := func(p, q point) int { return cmp.Compare(p.x, q.x) }
+	low, high := slices.MinFunc(a.points, byX).x, slices.MaxFunc(a.points, byX).x
+	least := math.Inf(1)
+	for _, atLow := range shares {
+		for _, atHigh := range shares {
+			tilt := (atHigh - atLow) * slack / (high - low)
+			least = min(least, a.meanMiss(line{slope: l.slope + tilt, intercept: l.intercept + atLow*slack - tilt*low}, slack))
+		}
+	}
+	return least
 }
 
 // losesTo reports whether another field gives every sample, while this one misses some
@@ -87,5 +107,5 @@ func (s possibleSource) losesTo(source possibleSource) bool {
 	}
 	ratio := s.scale / source.scale
 	readsOff := ratio != 1 && math.Abs(ratio-1) < sameUnit && isRound(source.scale) && !isRound(s.scale)
-	return s.flaw > margin || readsOff && (s.flaw > source.flaw || s.r2 < source.r2)
+	return s.leastFlaw > margin || readsOff && (s.flaw > source.flaw || s.r2 < source.r2)
 }
