@@ -89,3 +89,27 @@ func TestTwoDrivesJoin(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestSeekFindsTheSameFrameFromAnyGuess(t *testing.T) {
+	times := []float64{0, 1, 1, 1, 2, 5, 5, 6, 7, 8, 9, 12}
+	for n := range len(times) + 1 {
+		for time := -1.0; time < 14; time += 0.5 {
+			want, _ := slices.BinarySearch(times[:n], time)
+			for guess := -3; guess < n+3; guess++ {
+				if got := Seek(times[:n], time, guess); got != want {
+					t.Fatalf("%g in %v from %d is at %d, want %d", time, times[:n], guess, got, want)
+				}
+			}
+		}
+	}
+}
+
+func TestAnEchoIsNoRepeatWhileThePaceIsUnknown(t *testing.T) {
+	s := &dbc.Signal{Field: byte0, Counter: &dbc.Counter{Modulus: 256, Step: 1}}
+	// The recorder has lost every other frame, so the counter has not yet been seen to step.
+	for _, step := range Steps(frames("0 0+0.02 2 2+0.02 4 4+0.02 6 6+0.02 8 8+0.02 9 9+0.02"), s, 0, false) {
+		if step.Slip != Duplicate && step.Slip != Dropped {
+			t.Errorf("frame %d has the slip %v", step.Frame, step.Slip)
+		}
+	}
+}

@@ -130,12 +130,14 @@ func (w *Walk) takeStep(raw uint64, elapsed float64) {
 }
 
 func (w *Walk) takeSlip(raw uint64, elapsed float64, sameFrame bool) Slip {
-	const echoShare = 0.25 // of the pace: a gateway or a second adapter is far quicker
+	// A gateway or a second adapter echoes a frame within a share of its pace, or in so many seconds while that is not known.
+	const echoShare, echoSeconds = 0.25, 0.001
 	if raw == w.field.Mask() && raw-w.counter.First >= w.counter.Modulus {
 		w.unjudged = w.index + 1
 		return Unavailable
 	}
-	if sameFrame && elapsed < echoShare*w.pace.mean && !w.untimed && w.index > w.lastEcho+1 {
+	isSoon := elapsed < echoShare*w.pace.mean || w.pace.steps == 0 && elapsed < echoSeconds
+	if sameFrame && isSoon && !w.untimed && w.index > w.lastEcho+1 {
 		w.lastEcho, w.spare = w.index, w.spare+elapsed
 		return Duplicate
 	}

@@ -8,7 +8,7 @@ local counter = {}
 local format, max = string.format, math.max
 
 local MEMORY, STRAYS, CYCLE_TOLERANCE, SILENT_CYCLES, SILENT_SECONDS = 32, 3, 0.1, 5, 1
-local DUPLICATE_SPACING, LATEST_FRAME, SPARE_KEPT, ECHO_SHARE = 100, 4, 0.875, 0.25
+local DUPLICATE_SPACING, LATEST_FRAME, SPARE_KEPT, ECHO_SHARE, ECHO_SECONDS = 100, 4, 0.875, 0.25, 0.001
 local FRAMES_FOR_PACE = 8
 local NEAR_SECONDS, MOST_SHARED, KEPT_GAPS = 0.1, 0.05, 64
 
@@ -66,9 +66,10 @@ end
 
 local function kind_of_slip(c, walk, raw, elapsed, payload)
     local is_same = raw == walk.raw and payload == walk.payload
+    local is_soon = elapsed < ECHO_SHARE * walk.mean or walk.steps == 0 and elapsed < ECHO_SECONDS
     if raw == c.all_ones and (raw < c.first or raw >= c.first + c.modulus) then
         return "unavailable"
-    elseif is_same and elapsed < ECHO_SHARE * walk.mean and walk.index > walk.last_echo + 1 then
+    elseif is_same and is_soon and walk.index > walk.last_echo + 1 then
         return "echo"
     elseif is_same and walk.index - walk.last_repeat > DUPLICATE_SPACING then
         return "duplicate"
