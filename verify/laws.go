@@ -38,7 +38,8 @@ type verdict struct {
 	lacks, fault string
 }
 
-func checkLaws(drive *trace.Drive, files map[string]*dbc.File) (results []Result) {
+// Laws is the part of Drive that checks the names from physics. It takes far less time than the whole.
+func Laws(drive *trace.Drive, files map[string]*dbc.File) (results Report) {
 	in := &lawSetting{movers: movers(drive, files)}
 	in.findCar()
 	for _, m := range in.movers {

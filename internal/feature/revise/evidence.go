@@ -4,6 +4,7 @@ import (
 	"github.com/actt-pcap/actt-pcap/dbc"
 	"github.com/actt-pcap/actt-pcap/internal/measure"
 	"github.com/actt-pcap/actt-pcap/trace"
+	"github.com/actt-pcap/actt-pcap/verify"
 )
 
 // evidence is what the new drive shows of one message.
@@ -11,6 +12,31 @@ type evidence struct {
 	trace      *trace.Trace
 	references []*trace.Reference
 	untimed    bool
+	// lawless is the earlier guesses from physics whose laws the drive breaks.
+	lawless map[*dbc.Signal]bool
+}
+
+// findLawless judges the names from physics as verify does. A law can span buses.
+func findLawless(drive *trace.Drive, buses []*bus) map[*dbc.Signal]bool {
+	files := map[string]*dbc.File{}
+	for _, b := range buses {
+		joined := &dbc.File{}
+		for _, r := range b.files {
+			joined.Messages = append(joined.Messages, r.File.Messages...)
+		}
+		files[drive.Buses[b.index].Name] = joined
+	}
+	lawless := map[*dbc.Signal]bool{}
+	for _, failure := range verify.Laws(drive, files).With(verify.Failed) {
+		for _, m := range files[failure.Bus].Messages {
+			for _, s := range m.Signals {
+				if m.ID == failure.ID && s.Name == failure.Signal {
+					lawless[s] = true
+				}
+			}
+		}
+	}
+	return lawless
 }
 
 // support is the share of the new drive in which a counter or a checksum holds. It is 1 where the drive cannot tell.
@@ -27,6 +53,9 @@ func (e evidence) support(s *dbc.Signal) float64 {
 }
 
 func (e evidence) contradicts(s *dbc.Signal) bool {
+	if e.lawless[s] {
+		return true
+	}
 	if s.Kind == dbc.KindMatch && s.Reference != nil {
 		return e.disagrees(s)
 	}

@@ -44,6 +44,10 @@ func Files(drive *trace.Drive, files [][]*dbc.File, analyze Analyzer) (*analysis
 			buses = append(buses, newBus(i, revisions[i], drive))
 		}
 	}
+	lawless := findLawless(drive, buses)
+	for _, b := range buses {
+		b.lawless = lawless
+	}
 	result, err := analyze(known(drive, buses))
 	// Where an earlier guess beats a fresh one, the bits around it have to be cut anew.
 	if err == nil && holdEarlierGuesses(result, buses) {
@@ -68,6 +72,7 @@ type bus struct {
 	messages     *dbc.Index
 	bases        map[*dbc.Message]*base
 	messageNames map[string]bool // in lower case, as Wireshark has them
+	lawless      map[*dbc.Signal]bool
 }
 
 func newBus(index int, files []*Revision, drive *trace.Drive) *bus {
@@ -86,7 +91,7 @@ func newBus(index int, files []*Revision, drive *trace.Drive) *bus {
 }
 
 func (b *bus) evidence(learned *analysis.Message, result *analysis.Result) evidence {
-	return evidence{learned.Trace, result.References, b.drive.Untimed}
+	return evidence{learned.Trace, result.References, b.drive.Untimed, b.lawless}
 }
 
 // findSenders gives each ID its message. A J1939 message can describe several
