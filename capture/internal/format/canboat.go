@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"regexp"
 	"time"
 
@@ -14,36 +15,44 @@ import (
 //	2025-03-04T12:00:01.250Z,2,127250,3,255,8,ff,72,5a,ff,7f,ff,7f,fd
 //	time, priority, PGN, source, destination, length, bytes
 type canboat struct {
-	cells    [][]byte
-	timing   timing
-	data     [j1939.MaxLength]byte
-	sequence uint8
+	separator byte
+	cells     [][]byte
+	timing    timing
+	data      [j1939.MaxLength]byte
+	sequence  uint8
 }
 
-var canboatLine = regexp.MustCompile(`^[\dTZ:. -]+,[0-7],\d{5,6},\d{1,3},\d{1,3},\d{1,4}(,[[:xdigit:]]{2})+`)
+// canboatHead is how many cells come before the bytes.
+const canboatHead = 6
+
+// canboatLine is the first cells of a line, joined by commas whatever a spreadsheet has put between them.
+var canboatLine = regexp.MustCompile(`^[\dTZ:. +-]+,[0-7],\d{5,6},\d{1,3},\d{1,3},\d{1,4}(,[[:xdigit:]]{2})+`)
 
 func detectCanboat(text, _ []byte, report *Report) dialect {
-	if !canboatLine.Match(text) {
-		return nil
+	for _, separator := range []byte(",;\t") {
+		cells := appendCells(nil, text, separator)
+		if len(cells) <= canboatHead || !canboatLine.Match(bytes.Join(cells, []byte(","))) {
+			continue
+		}
+		report.Format = "canboat's plain log"
+		c := &canboat{separator: separator, timing: timing{wrap: int64(24 * time.Hour)}}
+		if _, isClock, _ := valueOf(cells[0]); !isClock {
+			c.timing = timing{unit: time.Second}
+		}
+		return c
 	}
-	report.Format = "canboat's plain log"
-	c := &canboat{timing: timing{wrap: int64(24 * time.Hour)}}
-	if _, isClock, _ := valueOf(appendCells(nil, text, ',')[0]); !isClock {
-		c.timing = timing{unit: time.Second}
-	}
-	return c
+	return nil
 }
 
 func (c *canboat) parse(text []byte, r *row) (skip Skip, err error) {
-	const head = 6
 	if text[0] == '#' {
 		return ignored, nil
 	}
-	if c.cells = appendCells(c.cells[:0], text, ','); len(c.cells) < head {
+	if c.cells = appendCells(c.cells[:0], text, c.separator); len(c.cells) < canboatHead {
 		return Unreadable, errFields
 	}
-	var numbers [head]uint64
-	for i, limit := range [head]uint64{1: 7, 2: 1 << 20, 3: 0xFF, 4: 0xFF, 5: j1939.MaxLength} {
+	var numbers [canboatHead]uint64
+	for i, limit := range [canboatHead]uint64{1: 7, 2: 1 << 20, 3: 0xFF, 4: 0xFF, 5: j1939.MaxLength} {
 		var ok bool
 		if numbers[i], ok = parseUint(c.cells[i], 10); i > 0 && (!ok || numbers[i] > limit) {
 			return Unreadable, errFields
@@ -53,10 +62,10 @@ func (c *canboat) parse(text []byte, r *row) (skip Skip, err error) {
 	switch {
 	case pgn > 0x1FFFF: // a gateway's own status
 		return NotCAN, nil
-	case len(c.cells) < head+length:
+	case len(c.cells) < canboatHead+length:
 		return Unreadable, errCount
 	}
-	for i, word := range c.cells[head : head+length] {
+	for i, word := range c.cells[canboatHead : canboatHead+length] {
 		n, ok := parseUint(word, 16)
 		if !ok || len(word) != 2 {
 			return Unreadable, errData
