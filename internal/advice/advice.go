@@ -22,8 +22,16 @@ const (
 )
 
 // For gives a sentence for each thing that keeps the drive from teaching more, the gravest first.
-func For(drive *trace.Drive) []string {
+func For(drive *trace.Drive) []string { return survey(drive).sentences() }
+
+// ForDescribed is For where the user has brought someone's DBC, and need not be told to.
+func ForDescribed(drive *trace.Drive) []string {
 	s := survey(drive)
+	s.described = true
+	return s.sentences()
+}
+
+func (s *findings) sentences() []string {
 	if s.broadcasts == 0 {
 		return []string{s.noBroadcasts()}
 	}
@@ -58,6 +66,7 @@ type findings struct {
 	broadcasts, busiest int
 	exchanged           trace.Exchange
 	series              []Series
+	described           bool
 }
 
 func survey(drive *trace.Drive) *findings {
@@ -113,7 +122,7 @@ func (s *findings) onLength() string {
 func (s *findings) onDiagnostics() string {
 	const otherWay = "or give a measured series with --reference."
 	switch e := s.exchanged; {
-	case len(s.series) > 0:
+	case len(s.series) > 0, s.protocol() != "" && s.described:
 		return ""
 	case s.protocol() != "":
 		return s.onStandardMessages()

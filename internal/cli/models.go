@@ -8,6 +8,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/actt-pcap/actt-pcap/can"
+	"github.com/actt-pcap/actt-pcap/capture"
+	"github.com/actt-pcap/actt-pcap/internal/base/text"
 	"github.com/actt-pcap/actt-pcap/internal/run"
 )
 
@@ -23,8 +26,22 @@ func readModels(c *console, args []string) (models []*run.Model, captures []stri
 		files = slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return !isDBCName(arg) })
 		captures = slices.DeleteFunc(slices.Clone(args), isDBCName)
 	}
-	models, err = readDBCs(c, files)
+	if models, err = readDBCs(c, files); err != nil && !isDBCName(files[0]) && isCapture(files[0]) {
+		return nil, nil, usageErrorf("%s is a capture: name a DBC file before it. 'actt-pcap analyze %s' writes one", files[0], text.ShellWord(files[0]))
+	}
 	return models, captures, err
+}
+
+func isCapture(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	source, err := capture.Open([]string{path}, nil, capture.Filter{})
+	if err != nil {
+		return false
+	}
+	defer source.Close()
+	return source.Next(new(can.Frame)) == nil
 }
 
 // readDBCs reads arguments of the form [BUS=]FILE.dbc, and prints their warnings.

@@ -20,12 +20,13 @@ import (
 func setCommand() command {
 	return command{
 		name:      "set",
-		arguments: "[FLAGS] FILE.dbc MESSAGE.SIGNAL",
+		arguments: "[FLAGS] FILE.dbc [MESSAGE.]SIGNAL",
 		summary:   "rename, scale, move or delete a signal in a DBC",
 		help: `
 Changes the file in place, with a backup, and keeps all statements about the signal in step, and a
 dissector of ours beside the file too. What you set is no longer a guess: --update leaves it alone.
-A message is a name or a hex ID. With a message alone, --name renames that.
+A message is a name or a hex ID, and can be left out if no other has a signal of that name.
+With a message alone, --name renames that.
 
   actt-pcap set car.dbc 1A0.Unknown_1A0_7 --name WheelSpeedFL --scale 0.01 --unit km/h
   actt-pcap set car.dbc Gearbox.Gear --field '7|4@0+' --values 0=park,1=reverse,2=neutral,3=drive
@@ -118,9 +119,8 @@ func parseStates(text string) (states []dbc.State, err error) {
 
 func (f *setFlags) run(c *console, args []string) error {
 	if len(args) != 2 {
-		return usageErrorf("name a DBC file and one signal, as MESSAGE.SIGNAL")
+		return usageErrorf("name a DBC file and one signal, as SIGNAL or MESSAGE.SIGNAL")
 	}
-	message, signal, isSignal := strings.Cut(args[1], ".")
 	switch {
 	case f.delete && (f.add || len(f.changes) > 0):
 		return usageErrorf("--delete goes with no other flag")
@@ -128,15 +128,15 @@ func (f *setFlags) run(c *console, args []string) error {
 		return usageErrorf("say what to change, as with --name or --scale")
 	case f.add && !f.hasField:
 		return usageErrorf("--add needs --field")
-	case !isSignal && (f.name == nil || len(f.changes) > 1):
-		return usageErrorf("write the signal as MESSAGE.SIGNAL; a message alone takes only --name")
+	case f.add && !strings.Contains(args[1], "."):
+		return usageErrorf("write the new signal as MESSAGE.SIGNAL")
 	}
 	var summary string
 	saved, err := run.Change(args[0], c.warning, func(file *dbc.File) error {
-		m, err := file.FindMessage(message)
+		m, signal, err := f.target(file, args[1])
 		switch {
 		case err != nil:
-		case isSignal:
+		case signal != "":
 			summary, err = f.setSignal(file, m, signal)
 		default:
 			summary, err = fmt.Sprintf("%s is now %s", m.Name, *f.name), file.RenameMessage(m, *f.name)
@@ -156,6 +156,35 @@ func (f *setFlags) run(c *console, args []string) error {
 		lines[i] = text.Printable(line) + "\n"
 	}
 	return c.print(strings.Join(lines, ""))
+}
+
+// target is the message and the signal that an argument names. The signal is empty if the message is to be renamed.
+func (f *setFlags) target(file *dbc.File, argument string) (*dbc.Message, string, error) {
+	name, signal, hasBoth := strings.Cut(argument, ".")
+	m, noMessage := file.FindMessage(name)
+	switch {
+	case hasBoth && signal == "":
+		return nil, "", fmt.Errorf("%q lacks the signal's name after the point", argument)
+	case hasBoth || m != nil && f.name != nil && len(f.changes) == 1:
+		return m, signal, noMessage
+	}
+	var places []string
+	var owner *dbc.Message
+	for _, other := range file.Messages {
+		if s, err := other.FindSignal(name); err == nil {
+			owner, places = other, append(places, other.Name+"."+s.Name)
+		}
+	}
+	const mostShown = 8
+	switch {
+	case len(places) == 1:
+		return owner, name, nil
+	case len(places) > 1:
+		return nil, "", fmt.Errorf("%d messages have a signal %q: name one, such as %s", len(places), name, strings.Join(places[:min(len(places), mostShown)], ", "))
+	case m != nil:
+		return nil, "", errors.New("write the signal as MESSAGE.SIGNAL; a message alone takes only --name")
+	}
+	return nil, "", fmt.Errorf("no signal has the name %q, and %w", name, noMessage)
 }
 
 // setSignal tells what it has done.
