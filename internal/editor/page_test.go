@@ -187,6 +187,8 @@ func testSplitAndJoin(p sitting) {
 func testSimilar(p sitting) {
 	p.Click(levelRow + " .similar")
 	p.Await(`document.querySelector("#findings li")?.innerText`, "−1.000\n200 ", strings.HasPrefix)
+	p.Expect(`document.querySelectorAll(".overlay .stroke").length`, "1")
+	p.Settle()
 	p.Click("#findings li button")
 	p.Expect(`document.querySelectorAll(".overlay .stroke").length`, "2")
 	p.Do(chromedp.MouseClickXY(p.Spot(".overlay .area", 22.5/duration)))

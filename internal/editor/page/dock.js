@@ -76,8 +76,12 @@ class Dock {
       const part = partOf(target, drive);
       return part && el("li.row", el("b", r.toFixed(3).replace("-", "−")), part.message ? linkTo(part, labelOf(part)) : el("span", labelOf(part)), this.#compareButton(part));
     };
-    this.#list(`Correlation with ${signal.name}, ${time.spanLabel}`, ranked.length ? ranked.map(row) : el("li.quiet", "Nothing else moves."));
-    await this.overlay.add(signal);
+    // The plot comes first, or it would push the list away from under the pointer.
+    try {
+      await this.overlay.add(signal);
+    } finally {
+      this.#list(`Correlation with ${signal.name}, ${time.spanLabel}`, ranked.length ? ranked.map(row) : el("li.quiet", "Nothing else moves."));
+    }
   }
 
   async #findMoved() {
