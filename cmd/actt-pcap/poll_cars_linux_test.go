@@ -98,7 +98,15 @@ func TestVcanPollsThroughSlcanpty(t *testing.T) {
 	// The kernel's own view of the bus is recorded beside the adapter's.
 	poll := startPoll(t, "-i", port, "--record", buses[0], "--pid", "0C", "--did", "750/29:21:03")
 	driveOnVcan(t, buses[0], sim.Options{Duration: 12 * time.Second}, 0)
-	time.Sleep(time.Second)
+	// The bridge keeps the frames' order, so it has passed on all of the drive once this one is through.
+	last := can.Frame{ID: 0x6AB, Data: []byte("end")}
+	if err := openVcan(t, buses[0]).Send(last); err != nil {
+		t.Fatal(err)
+	}
+	eventually(t, "the last frame", func() bool {
+		frames, _, _ := readRecording("drive.pcapng", "slcan0")
+		return slices.ContainsFunc(frames, func(f can.Frame) bool { return f.ID == last.ID })
+	})
 	_ = bridge.Process.Kill()
 	poll.wantEnd(2, "found 2 ECUs", "Engine speed", "758:21:03:@29", "lost "+port)
 	ours, kernels := recorded(t, "drive.pcapng", "slcan0"), recorded(t, "drive.pcapng", buses[0])
