@@ -39,10 +39,8 @@ func Destination(id can.ID) uint8 {
 	return Everyone
 }
 
-// Priority is from 0, the most urgent, to 7.
-func Priority(id can.ID) uint8 { return uint8(id >> 26 & 7) }
-
-// ID puts an ID together. The destination counts only if the PGN has one.
+// ID puts an ID together. The priority is from 0, the most urgent, to 7.
+// The destination counts only if the PGN has one.
 func ID(priority uint8, pgn PGN, destination, source uint8) can.ID {
 	if pgn &= 0x3FFFF; pgn.HasDestination() {
 		pgn = pgn&^0xFF | PGN(destination)

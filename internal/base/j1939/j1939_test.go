@@ -17,11 +17,12 @@ func TestPartsOfAnID(t *testing.T) {
 		0x0CF00400: "3 61444 255 0 false", 0x18EA17F9: "6 59904 23 249 false",
 		0x18FF2103: "6 65313 255 3 true", 0x0DF80523: "3 129029 255 35 false", 0x18EF0027: "6 61184 0 39 true",
 	} {
+		priority := uint8(id >> 26)
 		id |= can.Extended
-		if got := fmt.Sprint(Priority(id), PGNOf(id), Destination(id), Source(id), PGNOf(id).Proprietary()); got != want {
+		if got := fmt.Sprint(priority, PGNOf(id), Destination(id), Source(id), PGNOf(id).Proprietary()); got != want {
 			t.Errorf("%v is %s, want %s", id, got, want)
 		}
-		if got := ID(Priority(id), PGNOf(id), Destination(id), Source(id)); got != id {
+		if got := ID(priority, PGNOf(id), Destination(id), Source(id)); got != id {
 			t.Errorf("%v comes back as %v", id, got)
 		}
 	}
