@@ -36,6 +36,8 @@ func TestRefusals(t *testing.T) {
 		"checksum is wrong":                 badSum,
 		"more than 256 buses":               []byte(buses.String()),
 		`TRC version "9.0"`:                 []byte(";$FILEVERSION=9.0\n"),
+		"line 1: a spreadsheet has changed": []byte("12:00:01.250;2;127.250;3;255;1;ff\n"),
+		"how the PGN is written":            []byte("12:00:01.250,2,1.27E+05,3,255,1,ff\n"),
 		"unpacks to more than 200 times":    append(zstded([]byte("(1.0) can0 123#01\n")), bytes.Repeat(padding, 4096)...),
 	} {
 		err := readBytes(t, content).err

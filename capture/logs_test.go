@@ -49,6 +49,10 @@ DROPCOUNT: dropped 1 CAN frame on 'vcan0' socket (total drops 1)
 		text:   "\"2025-03-04T12:00:01.250+05:30\"; 2; 127250; 3; 255; 3; ff; 72; 5a\n\"2025-03-04T12:00:01.300+05:30\"; 2; 127251; 3; 255; 1; 07",
 		frames: "0s  09F11203#FF725A; 50ms  09F11303#07",
 	},
+	"canboat from a spreadsheet, without zeros": {
+		text:   "12:00:01.250,2,127250,3,255,2,0,a,,\n12:00:01.275,2,127250,3,255,2,0,f\x00\x00\n12:00:01.300,2,127251,3,255,4,7,72,0,5",
+		frames: "0s  09F11203#000A; 50ms  09F11303#07720005", skipped: "1 unreadable record", warning: "line 2: cut short",
+	},
 	"a terminal's chatter": {
 		text:   "1A0 AB CD EF\n1A1 AB CD 01\nRPM 800 12\nError: no reply\n1A2 AB CD 0G\n1A0 AB CD EF\n1A0 AB CD EF",
 		frames: "0s  1A0#ABCDEF; 1ms  1A1#ABCD01; 2ms  1A0#ABCDEF; 3ms  1A0#ABCDEF", skipped: "1 unreadable record", warning: "line 5: bad data",

@@ -2,6 +2,7 @@ package format
 
 import (
 	"bytes"
+	"errors"
 	"regexp"
 	"time"
 
@@ -25,13 +26,29 @@ type canboat struct {
 // canboatHead is how many cells come before the bytes.
 const canboatHead = 6
 
-// canboatLine is the first cells of a line, joined by commas whatever a spreadsheet has put between them.
-var canboatLine = regexp.MustCompile(`^[\dTZ:. +-]+,[0-7],\d{5,6},\d{1,3},\d{1,3},\d{1,4}(,[[:xdigit:]]{2})+`)
+// canboatLine is a line's cells, joined by commas whatever a spreadsheet has put between them.
+// A spreadsheet also strips the bytes' zeros, and can restyle the PGN.
+var canboatLine = regexp.MustCompile(`^[\dTZ:. +-]+,[0-7],(?:\d{5,6}|` + restyledPGN.String() + `),\d{1,3},\d{1,3},(\d{1,4})((?:,[[:xdigit:]]{1,2}\b)+)`)
+
+// restyledPGN is such as 127,250 or 1.27E+05.
+var restyledPGN = regexp.MustCompile(`\d{2,3}[.,' ]\d{3}|\d[.,]\d+[eE]\+?0?[45]`)
+
+var errRestyledPGN = fatal{errors.New("a spreadsheet has changed how the PGN is written; use the file as it was logged")}
+
+func isCanboatLine(cells [][]byte) bool {
+	comma := []byte(",")
+	found := canboatLine.FindSubmatch(bytes.Join(cells, comma))
+	if found == nil || len(cells) <= canboatHead {
+		return false
+	}
+	length, _ := parseUint(found[1], 10)
+	return length == uint64(bytes.Count(found[2], comma))
+}
 
 func detectCanboat(text, _ []byte, report *Report) dialect {
 	for _, separator := range []byte(",;\t") {
 		cells := appendCells(nil, text, separator)
-		if len(cells) <= canboatHead || !canboatLine.Match(bytes.Join(cells, []byte(","))) {
+		if !isCanboatLine(cells) {
 			continue
 		}
 		report.Format = "canboat's plain log"
@@ -55,6 +72,9 @@ func (c *canboat) parse(text []byte, r *row) (skip Skip, err error) {
 	for i, limit := range [canboatHead]uint64{1: 7, 2: 1 << 20, 3: 0xFF, 4: 0xFF, 5: j1939.MaxLength} {
 		var ok bool
 		if numbers[i], ok = parseUint(c.cells[i], 10); i > 0 && (!ok || numbers[i] > limit) {
+			if i == 2 && restyledPGN.Match(c.cells[i]) {
+				return Unreadable, errRestyledPGN
+			}
 			return Unreadable, errFields
 		}
 	}
@@ -67,7 +87,7 @@ func (c *canboat) parse(text []byte, r *row) (skip Skip, err error) {
 	}
 	for i, word := range c.cells[canboatHead : canboatHead+length] {
 		n, ok := parseUint(word, 16)
-		if !ok || len(word) != 2 {
+		if !ok || n > 0xFF || r.endsWith(word) && len(word) < byteDigits(16) {
 			return Unreadable, errData
 		}
 		c.data[i] = byte(n)
