@@ -63,28 +63,49 @@ func (c *Column) NextChange(from, to int) int {
 // Extremes gives the first frames in which the field has its lowest and its highest number, and
 // the bits of it that move, among the frames from up to but not including to. There must be one.
 func (c *Column) Extremes(from, to int) (lowest, highest int, moving uint64) {
-	// This is Raw with its constants in registers. It runs for every signal in every frame.
-	low, high := c.low[from:to], c.high[from:to]
-	fromHigh, turn, mask, sign, intel := c.fromHigh, c.turn, c.mask, c.sign, c.intel
 	// With its sign bit turned over, a signed number sorts as an unsigned one does.
-	first := c.Raw(from) ^ sign
-	least, spread := first, uint64(0)
+	first := c.Raw(from) ^ c.sign
+	least, most, size := first, first, 1<<placeBits
+	if c.mask>>(64-placeBits) != 0 { // It leaves no room for a place.
+		size = 1
+	}
+	lowest, highest = from, from
+	// Once it has been all zeros and all ones, there is nothing more to find.
+	for at := from; at < to && most-least != c.mask; at += size {
+		low, high := at, at
+		if size > 1 {
+			var moved uint64
+			low, high, moved = c.nearExtremes(at, min(at+size, to))
+			moving |= moved
+		}
+		if rank := c.Raw(low) ^ c.sign; rank < least {
+			least, lowest = rank, low
+		}
+		if rank := c.Raw(high) ^ c.sign; rank > most {
+			most, highest = rank, high
+		}
+		moving |= c.Raw(at) ^ c.sign ^ first
+	}
+	return lowest, highest, moving
+}
+
+// placeBits hold a frame's place among those that nearExtremes compares.
+const placeBits = 8
+
+// nearExtremes is Extremes for a few frames. It runs for every signal in every frame, so it has Raw's
+// constants in registers, and puts each frame's place under its number to compare both without a branch.
+func (c *Column) nearExtremes(from, to int) (lowest, highest int, moving uint64) {
+	const places = 1<<placeBits - 1
+	low, high := c.low[from:to], c.high[from:to]
+	fromHigh, turn, mask, sign, intel := c.fromHigh, c.turn+placeBits, c.mask<<placeBits, c.sign<<placeBits, c.intel
+	least := (c.Raw(from) ^ c.sign) << placeBits
+	first, most := least, least^places
 	for i, word := range low {
 		if word ^= (word ^ high[i]) & fromHigh; intel {
 			word = bits.ReverseBytes64(word)
 		}
-		rank := bits.RotateLeft64(word, turn)&mask ^ sign
-		if moving |= rank ^ first; rank-least <= spread {
-			continue
-		}
-		if rank < least {
-			least, spread, lowest = rank, spread+least-rank, i
-		} else {
-			spread, highest = rank-least, i
-		}
-		if spread == mask { // It has been all zeros and all ones.
-			break
-		}
+		key := bits.RotateLeft64(word, turn)&mask ^ sign | uint64(i)
+		least, most, moving = min(least, key), max(most, key^places), moving|(key^first)
 	}
-	return from + lowest, from + highest, moving
+	return from + int(least&places), from + int(^most&places), moving >> placeBits
 }

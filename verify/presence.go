@@ -2,7 +2,6 @@ package verify
 
 import (
 	"math"
-	"slices"
 
 	"github.com/actt-pcap/actt-pcap/internal/measure"
 )
@@ -89,7 +88,6 @@ func usualLoss(subjects []*subject) float64 {
 	if len(losses) == 1 { // It cannot be its own excuse.
 		return 0
 	}
-	slices.Sort(losses)
 	return measure.Quantile(losses, 0.5)
 }
 

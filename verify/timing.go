@@ -88,15 +88,15 @@ func (e *timingEvidence) sumUpTimes() {
 		return
 	}
 	e.times = []float64{times[len(times)-1]}
-	sorted := measure.Intervals(times)
-	e.usual.add(measure.UsualInterval(times), len(sorted))
-	e.short.add(measure.Quantile(sorted, some), len(sorted))
-	if !e.severalLengths && len(sorted) >= fewestIntervals {
+	intervals := measure.Intervals(times)
+	e.usual.add(measure.UsualInterval(times), len(intervals))
+	e.short.add(measure.Quantile(intervals, some), len(intervals))
+	if !e.severalLengths && len(intervals) >= fewestIntervals {
 		skips := 0.0
-		if measure.Quantile(sorted, 1-skipShare) > 1.5*measure.Quantile(sorted, 0.5)+batching {
+		if measure.Quantile(intervals, 1-skipShare) > 1.5*measure.Quantile(intervals, 0.5)+batching {
 			skips = 1
 		}
-		e.skipping.add(skips, len(sorted))
+		e.skipping.add(skips, len(intervals))
 	}
 }
 

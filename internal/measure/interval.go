@@ -3,6 +3,7 @@ package measure
 import (
 	"slices"
 
+	"github.com/actt-pcap/actt-pcap/internal/base/order"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -17,16 +18,15 @@ func smoothIntervals(times []float64) []float64 {
 	return intervals(times, frames, frames*(len(times)/frames/enough|1))
 }
 
-// Intervals is all times between frames, in rising order.
+// Intervals is all times between frames.
 func Intervals(times []float64) []float64 { return intervals(times, 1, 1) }
 
-// intervals is the mean of a batch of frames at each stride, in rising order.
+// intervals is the mean of a batch of frames at each stride.
 func intervals(times []float64, batch, stride int) []float64 {
 	means := make([]float64, 0, len(times)/stride)
 	for i := batch; i < len(times); i += stride {
 		means = append(means, (times[i]-times[i-batch])/float64(batch))
 	}
-	slices.Sort(means)
 	return means
 }
 
@@ -37,12 +37,12 @@ func IntervalQuantile(times []float64, share float64) float64 {
 	return Quantile(intervals(times, 1, len(times)/samples|1), share)
 }
 
-// Quantile is the value that this share of the sorted ones stay below, or 0 if there are none.
-func Quantile(sorted []float64, share float64) float64 {
-	if len(sorted) == 0 {
+// Quantile is the value that this share of the values stay below, or 0 if there are none. It shuffles them.
+func Quantile(values []float64, share float64) float64 {
+	if len(values) == 0 {
 		return 0
 	}
-	return sorted[int(share*float64(len(sorted)-1))]
+	return order.Nth(values, int(share*float64(len(values)-1)))
 }
 
 // IsSilence reports whether a pause of a message with that cycle, both in

@@ -138,7 +138,6 @@ func (s Series) Quantile(share float64) float64 {
 		}
 		known = known[:len(known)/stride]
 	}
-	slices.Sort(known)
 	return measure.Quantile(known, share)
 }
 

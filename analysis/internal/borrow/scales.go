@@ -85,6 +85,5 @@ func speedsOf(label *naming.Label) (speedRange, bool) {
 	for i, value := range values {
 		values[i] = math.Abs(scale * value) // Some speeds have a sign in reverse, and others none.
 	}
-	slices.Sort(values)
 	return speedRange{measure.Quantile(values, leftOut), measure.Quantile(values, 1-leftOut)}, len(values) > 0
 }

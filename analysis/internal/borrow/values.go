@@ -28,7 +28,6 @@ func (o *offer) fault() (Check, string) {
 	if len(values) == 0 {
 		return Boundaries, ""
 	}
-	slices.Sort(values)
 	low, high := measure.Quantile(values, strayShare), measure.Quantile(values, 1-strayShare)
 	if least, most := o.allowed(); low < least || high > most {
 		return Range, fmt.Sprintf("would go from %.4g to %.4g %s", low, high, o.Unit)

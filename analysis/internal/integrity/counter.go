@@ -41,7 +41,6 @@ func (m *message) sampleSteps() stepSample {
 			intervals = append(intervals, interval)
 		}
 	}
-	slices.Sort(intervals)
 	count := min(m.Len()-1, sampledSteps)
 	s := stepSample{period: measure.Quantile(intervals, periodQuantile), all: make([]int, 0, count), regular: make([]int, 0, count)}
 	for i := range spread(m.Len()-1, sampledSteps) {

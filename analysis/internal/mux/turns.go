@@ -26,6 +26,7 @@ type visit struct {
 
 // turnsOf stops at the turn that would pass the most pages.
 func turnsOf(t *trace.Trace, selector can.Field, most int) turns {
+	const mostGrowth = 16 // bounds the waste where a new page stops it early
 	found := turns{frames: t, selector: selector, visits: make([]visit, 0, 2*most)}
 	column := t.Column(selector)
 	var latest []int
@@ -40,6 +41,10 @@ func turnsOf(t *trace.Trace, selector can.Field, most int) turns {
 				break
 			}
 			found.values, latest = append(found.values, value), append(latest, -1)
+		}
+		if len(found.visits) == cap(found.visits) { // The rest will have about as many as these frames.
+			growth := min(float64(t.Len()-i)/float64(i), mostGrowth)
+			found.visits = slices.Grow(found.visits, 1+int(growth*float64(len(found.visits))))
 		}
 		found.visits = append(found.visits, visit{i, page, latest[page]})
 		latest[page] = i

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/actt-pcap/actt-pcap/internal/base/order"
+
 	"github.com/actt-pcap/actt-pcap/internal/base/parallel"
 )
 
@@ -13,12 +15,11 @@ const outlierShare = 0.05
 // fence bounds a series' usual values, so that a few wild ones cannot decide a correlation.
 type fence struct{ low, high float64 }
 
-// newFence leaves the width of the values' bulk free on either side of it. It sorts the values.
+// newFence leaves the width of the values' bulk free on either side of it. It shuffles the values.
 func newFence(values []float64) fence {
-	slices.Sort(values)
 	if n := len(values); n > 0 {
 		skip := int(outlierShare * float64(n))
-		if low, high := values[skip], values[n-1-skip]; low < high {
+		if low, high := order.Nth(values, skip), order.Nth(values, n-1-skip); low < high {
 			return fence{low - (high - low), high + (high - low)}
 		}
 	}

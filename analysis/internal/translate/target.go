@@ -55,9 +55,10 @@ func newTarget(r *trace.Reference, recorded recording) *target {
 		t.samples = t.fresh(t.hold)
 	}
 	t.samples = t.thin(fitSamples)
-	sorted := slices.Clone(t.values)
-	t.fence = newFence(sorted)
-	levels := slices.Compact(sorted)
+	values := slices.Clone(t.values)
+	t.fence = newFence(values)
+	slices.Sort(values)
+	levels := slices.Compact(values)
 	if t.levels = len(levels); t.levels < 2 || len(t.times) < leastSamples {
 		return nil
 	}

@@ -1,4 +1,4 @@
-// Package order has the comparison that package cmp lacks.
+// Package order has the comparison and the selection that packages cmp and slices lack.
 package order
 
 // FalseFirst compares two conditions for sorting.

@@ -113,7 +113,13 @@ func (t *thinner) finish() *series {
 
 // layOut gives each line that is drawn its place, and returns the points of all.
 func layOut(lines []*series) []byte {
-	points := []byte{} // not nil, which JSON writes as null
+	size := 0
+	for _, line := range lines {
+		if line != nil {
+			size += len(line.points)
+		}
+	}
+	points := make([]byte, 0, size) // not nil, which JSON writes as null
 	for _, line := range lines {
 		if line != nil {
 			line.From, line.To = len(points), len(points)+len(line.points)
