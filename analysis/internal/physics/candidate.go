@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/actt-pcap/actt-pcap/analysis/internal/layout"
 	"github.com/actt-pcap/actt-pcap/analysis/internal/naming"
@@ -142,7 +141,7 @@ func learnedCandidates(part *naming.Part, labels []*naming.Label) (candidates []
 // sample gives a candidate its values.
 func (s *search) sample(c *candidate, frames *motion.Frames) *candidate {
 	read := c.reader()
-	c.frames, c.series = frames, sync.OnceValue(func() motion.Series { return frames.Series(read) })
+	c.frames, c.series = frames, s.cache.of(func() motion.Series { return frames.Series(read) })
 	c.probe, c.step = make(motion.Series, len(s.probes)), make(motion.Series, len(s.probes))
 	for i, cell := range s.probes {
 		c.probe[i] = frames.Nearest(cell, read)

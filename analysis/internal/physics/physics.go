@@ -46,6 +46,7 @@ type search struct {
 	Drive
 	grid       *motion.Grid
 	probes     []int
+	cache      *seriesCache
 	candidates []*candidate
 	findings   []*finding
 
@@ -89,7 +90,7 @@ func newSearch(drive Drive) *search {
 			traces = append(traces, part.Trace)
 		}
 	}
-	s := &search{Drive: drive, grid: motion.NewGrid(traces)}
+	s := &search{Drive: drive, grid: motion.NewGrid(traces), cache: new(seriesCache)}
 	s.probes = probeCells(s.grid.Len())
 	s.candidates = s.newCandidates()
 	return s
