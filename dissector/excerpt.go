@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/actt-pcap/actt-pcap/can"
 	"github.com/actt-pcap/actt-pcap/trace"
 )
 
@@ -62,9 +63,19 @@ func (r *reader) limitTo(room int64, source Source) *excerpt {
 	return e
 }
 
+// roomForFrames leaves a part of the room, up to half, for the many fields of long messages.
+func (e *excerpt) roomForFrames() int64 {
+	const learningBytes = 8 << 10 // what the analysis holds for each byte of a message, however short the drive
+	var extra int64
+	for _, s := range e.reader.senders.streams {
+		extra += int64(max(s.length-can.MaxClassicLength, 0))
+	}
+	return max(e.room-extra*learningBytes, e.room/2)
+}
+
 func (e *excerpt) makeRoom(bytes int) {
-	budget := e.reader.budget
-	if budget.spent+int64(bytes) <= e.room {
+	budget, room := e.reader.budget, e.roomForFrames()
+	if budget.spent+int64(bytes) <= room {
 		return
 	}
 	e.cutStretches()
@@ -76,7 +87,7 @@ func (e *excerpt) makeRoom(bytes int) {
 	for _, s := range candidates {
 		e.weigh(s)
 	}
-	for len(candidates) > 0 && float64(budget.spent+int64(bytes)) > (1-freedShare)*float64(e.room) {
+	for len(candidates) > 0 && float64(budget.spent+int64(bytes)) > (1-freedShare)*float64(room) {
 		least := slices.MinFunc(candidates, func(a, b *stretch) int { return cmp.Compare(a.loss(), b.loss()) })
 		// The last one that was dropped may have been the only other to show what this one does.
 		if earlier := least.worth; e.weigh(least) > earlier {
