@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/actt-pcap/actt-pcap/internal/base/order"
-
 	"github.com/actt-pcap/actt-pcap/internal/base/parallel"
 )
 
