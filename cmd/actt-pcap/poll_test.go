@@ -76,6 +76,12 @@ func startCommand(t *testing.T, command *exec.Cmd) *running {
 	if err := r.Start(); err != nil {
 		t.Fatal(err)
 	}
+	// A test that waits in vain cannot tell why, but the program mostly has.
+	t.Cleanup(func() {
+		if t.Failed() && r.ProcessState == nil {
+			t.Logf("%v has printed:\n%s", r.Args, r.output.String())
+		}
+	})
 	return r
 }
 
