@@ -204,6 +204,39 @@ func TestStopsSoonWhereDeliveryCannotBeKnown(t *testing.T) {
 	}
 }
 
+// An adapter that cannot keep up with the bus passes on the replies when poll has moved on.
+func TestTellsLateRepliesFromNone(t *testing.T) {
+	const late = "the car answers, but later than 200ms"
+	for reply, want := range map[string]string{
+		"7E8#0462000105": late,
+		"7E8#037F2231":   late,
+		"7E9#037F2231":   "check the IDs",
+	} {
+		for _, confirms := range []bool{false, true} {
+			r := newRig(t, time.Minute, slices.Concat([]string{"7E0:22:0001"}, deadValues("7E5"))...)
+			r.config.DefinedOnly, r.buses[0].Confirms, r.passes = true, confirms, noOBD
+			r.respond("7E0#03220001", 3*replyTimeout/2, reply)
+			_, err := r.run()
+			wantError(t, err, want)
+		}
+	}
+
+	r := newRig(t, time.Minute)
+	r.buses[0].Confirms, r.passes = false, noOBD
+	r.respond("7DF#020100", 3*replyTimeout/2, "7E8#06410000100000")
+	_, err := r.run()
+	wantError(t, err, late)
+}
+
+func TestALateFirstReplyIsNotBlamed(t *testing.T) {
+	r := newRig(t, time.Minute)
+	r.config.PIDs = []uint8{0xA6}
+	r.passes = func(f can.Frame) bool { return noOBD(f) || len(r.sent) > 2 }
+	r.inject(listenTime+3*replyTimeout/2, "7E8#06410000100000")
+	_, err := r.run()
+	wantError(t, err, "gives none of the values asked for")
+}
+
 func TestABlindAdapterTriesEachECU(t *testing.T) {
 	r := newRig(t, 30*second, slices.Concat(deadValues("7E5"), deadValues("7E6"), []string{"750/29:21:03"})...)
 	r.buses[0].Confirms, r.passes = false, noOBD

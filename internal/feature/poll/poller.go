@@ -54,6 +54,9 @@ type poller struct {
 	lastAnswered      *target
 	// reached tells that some ECU has replied, if only to refuse: our frames get through.
 	reached bool
+	// missed is the latest exchanges that ended without a reply, and late tells that the last reply was to one of them.
+	missed []*exchange
+	late   bool
 	// blind tells that the adapter echoes a frame whether or not it got through.
 	blind bool
 	// health is of the polled bus.
@@ -120,7 +123,9 @@ func (p *poller) hear(now time.Duration, packet *adapter.Packet) (reply bool) {
 	if !polled {
 		return false
 	}
-	return p.hearReply(now, packet.Frame)
+	reply = p.hearReply(now, packet.Frame)
+	p.late = !reply && (p.late || p.isLateReply(packet.Frame))
+	return reply
 }
 
 func (p *poller) hearReply(now time.Duration, frame can.Frame) bool {
@@ -244,6 +249,7 @@ func (p *poller) settle(now time.Duration) {
 		return
 	}
 	p.exchange = nil
+	p.keepIfMissed(x)
 	answered, refusal, busy := x.outcome()
 	// A bitmap is needed from every ECU. A value that another ECU has given can wait for its next turn.
 	if busy && (x.bitmap || !x.answered) && p.waitOut(now, x.target) {

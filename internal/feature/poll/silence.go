@@ -3,7 +3,10 @@ package poll
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
+
+	"github.com/actt-pcap/actt-pcap/can"
 )
 
 const (
@@ -13,6 +16,8 @@ const (
 	// blindRequests is how many may go unanswered at the start where their delivery
 	// cannot be known: a probe in each dialect, and as many more.
 	blindRequests = 8
+	// keptMisses is how many unanswered requests a late reply is compared with: five seconds' worth.
+	keptMisses = int(5 * time.Second / replyTimeout)
 )
 
 // checkReach stops an adapter that cannot tell whether its frames are disturbing the bus.
@@ -38,9 +43,26 @@ func (p *poller) checkSilence(now time.Duration) {
 	}
 }
 
+func (p *poller) keepIfMissed(x *exchange) {
+	if len(x.replies) == 0 {
+		p.missed = append(p.missed[max(0, len(p.missed)+1-keptMisses):], x)
+	}
+}
+
+// isLateReply tells whether a frame answers or refuses a request that was given up.
+func (p *poller) isLateReply(frame can.Frame) bool {
+	return slices.ContainsFunc(p.missed, func(x *exchange) bool {
+		payload, possible := x.payload(frame, p.watch.taken[frame.ID])
+		return possible && x.concerns(opening(payload))
+	})
+}
+
 // noAnswer says what to check when not one value came.
 func (p *poller) noAnswer() error {
 	switch {
+	case p.late:
+		return fmt.Errorf("the car answers, but later than %v; the adapter or this computer is probably too slow "+
+			"for this bus, so close other programs or try a SocketCAN adapter", replyTimeout)
 	case p.discovery.functional != 0:
 		return errors.New("the car answers, but gives none of the values asked for; check --pid, --did and --define")
 	case p.discovery.busy:
