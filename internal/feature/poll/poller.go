@@ -124,7 +124,9 @@ func (p *poller) hear(now time.Duration, packet *adapter.Packet) (reply bool) {
 		return false
 	}
 	reply = p.hearReply(now, packet.Frame)
-	p.late = !reply && (p.late || p.isLateReply(packet.Frame))
+	if p.lastAnswered == nil { // Lateness only explains why no value came.
+		p.late = !reply && (p.late || p.isLateReply(packet.Frame))
+	}
 	return reply
 }
 
